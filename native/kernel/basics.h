@@ -1,0 +1,57 @@
+// The kernel's vocabulary. The kernel knows neither GDAL, Python nor any mission.
+// Every failure is a ceos::Error whose text is fit to show to a user.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+namespace ceos {
+
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Lines or pixels along one side. It bounds every scratch buffer; limits.py holds the same figure.
+constexpr int64_t kMaxSide = 2'000'000;
+
+enum class Sample { UInt8, UInt16, Int16, Float32, CFloat32 };
+
+constexpr int64_t size_of(Sample sample) {
+  switch (sample) {
+    case Sample::UInt8: return 1;
+    case Sample::UInt16:
+    case Sample::Int16: return 2;
+    case Sample::Float32: return 4;
+    case Sample::CFloat32: return 8;
+  }
+  return 0;
+}
+
+inline Sample sample_named(const std::string& name) {
+  if (name == "uint8") return Sample::UInt8;
+  if (name == "uint16") return Sample::UInt16;
+  if (name == "int16") return Sample::Int16;
+  if (name == "float32") return Sample::Float32;
+  if (name == "complex64") return Sample::CFloat32;
+  throw Error("unknown sample type '" + name + "'");
+}
+
+// The half-open range [begin, end).
+struct Span {
+  int64_t begin = 0;
+  int64_t end = 0;
+  int64_t size() const { return end - begin; }
+};
+
+inline void require(bool holds, const char* what) {
+  if (!holds) throw Error(std::string("invalid read request: ") + what);
+}
+
+inline void require_size(int64_t width, int64_t height) {
+  require(width > 0 && width <= kMaxSide && height > 0 && height <= kMaxSide, "raster size");
+}
+
+}  // namespace ceos

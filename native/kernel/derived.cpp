@@ -1,0 +1,212 @@
+#include "derived.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "loops.h"
+#include "parallel.h"
+
+namespace ceos {
+namespace {
+
+constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
+// Column sums are single precision for speed, and move to double before rounding can add up.
+constexpr int64_t kLinesPerFold = 64;
+
+// Averages lines into one row of cells.
+class CellMeans {
+ public:
+  explicit CellMeans(const Cells& columns) : columns_(columns) {}
+
+  void add(const float* values) {
+    const auto width = static_cast<size_t>(columns_.extent().size());
+    if (pending_ == 0) {
+      column_sums_.assign(width, 0);
+      column_counts_.assign(width, 0);
+    }
+    loops().accumulate(values, columns_.extent().size(), column_sums_.data(),
+                       column_counts_.data());
+    if (++pending_ == kLinesPerFold) fold();
+  }
+
+  // Writes the means and starts the next row.
+  void take(float* means) {
+    fold();
+    for (size_t i = 0; i < sums_.size(); ++i) {
+      means[i] = counts_[i] > 0 ? static_cast<float>(sums_[i] / counts_[i]) : kNoData;
+      sums_[i] = counts_[i] = 0;
+    }
+  }
+
+ private:
+  void fold() {
+    sums_.resize(static_cast<size_t>(columns_.count()));
+    counts_.resize(sums_.size());
+    if (pending_ == 0) return;
+    pending_ = 0;
+    const int64_t origin = columns_.extent().begin;
+    for (size_t i = 0; i < sums_.size(); ++i) {
+      const Span cell = columns_[static_cast<int64_t>(i)];
+      double sum = 0;
+      double count = 0;
+      const auto end = static_cast<size_t>(cell.end - origin);
+      for (auto x = static_cast<size_t>(cell.begin - origin); x < end; ++x) {
+        sum += static_cast<double>(column_sums_[x]);
+        count += static_cast<double>(column_counts_[x]);
+      }
+      sums_[i] += sum;
+      counts_[i] += count;
+    }
+  }
+
+  const Cells& columns_;
+  int64_t pending_ = 0;
+  std::vector<float> column_sums_;
+  std::vector<float> column_counts_;
+  std::vector<double> sums_;
+  std::vector<double> counts_;
+};
+
+class DerivedSink final : public LineSink {
+ public:
+  DerivedSink(const Source* source, const Derivation& derivation, const Request& request)
+      : source_(source),
+        derivation_(derivation),
+        request_(request),
+        extent_(request.columns.extent()),
+        grid_(derivation.grid, extent_),
+        means_(request.columns),
+        samples_(static_cast<size_t>(source ? extent_.size() * size_of(source->sample()) : 0)),
+        values_(static_cast<size_t>(std::max(extent_.size(), request.columns.count()))) {}
+
+  void read(Span rows) {
+    // A source wants ascending lines, so rows whose cells overlap go in separate visits.
+    while (rows.begin < rows.end) {
+      Visit visit{{}, extent_, true};
+      row_ = rows.begin;
+      do {
+        const Span cell = request_.rows[rows.begin++];
+        for (int64_t line = cell.begin; line < cell.end; ++line) visit.lines.push_back(line);
+      } while (rows.begin < rows.end && request_.rows[rows.begin].begin >= visit.lines.back());
+      lines_ = &visit.lines;
+      if (source_) {
+        source_->visit(visit, *this);
+      } else {
+        for (size_t i = 0; i < visit.lines.size(); ++i) filled(i, false);
+      }
+    }
+  }
+
+ private:
+  std::byte* place(size_t) override { return samples_.data(); }
+
+  void filled(size_t index, bool lost) override {
+    const int64_t line = (*lines_)[index];
+    const Span cell = request_.rows[row_];
+    float* values = values_.data();
+    measure(lost, values);
+    if (!derivation_.grid.empty()) grid_.multiply(line, values);
+    if (cell.size() > 1 || !request_.columns.one_to_one()) {
+      means_.add(values);
+      if (line + 1 < cell.end) return;
+      means_.take(values);
+    }
+    finish(values);
+  }
+
+  void measure(bool lost, float* values) {
+    const int64_t count = extent_.size();
+    if (lost || !source_) {
+      std::fill_n(values, count, lost ? kNoData : 1.0f);
+    } else if (derivation_.quantity == Quantity::Power) {
+      loops().power(source_->sample(), source_->needs_swap(), samples_.data(), count, values);
+    } else if (derivation_.quantity == Quantity::Value) {
+      loops().value(source_->sample(), source_->needs_swap(), samples_.data(), count,
+                    static_cast<float>(derivation_.nodata), values);
+    } else {
+      if (source_->needs_swap()) loops().swap(Sample::CFloat32, samples_.data(), count);
+      for (int64_t i = 0; i < count; ++i) {
+        float z[2];
+        std::memcpy(z, samples_.data() + i * 8, sizeof z);
+        values[i] = z[0] == 0 && z[1] == 0 ? kNoData : std::atan2(z[1], z[0]);
+      }
+    }
+  }
+
+  void finish(float* values) {
+    const Loops& set = loops();
+    const Scale scale = derivation_.scale;
+    const auto step = scale == Scale::Decibel ? set.decibel
+                      : scale == Scale::Root  ? set.root
+                                              : set.linear;
+    const int64_t count = request_.columns.count();
+    step(static_cast<float>(derivation_.gain), count, values);
+    request_.output.store(row_++, reinterpret_cast<const std::byte*>(values), count, sizeof(float));
+  }
+
+  const Source* source_;
+  const Derivation& derivation_;
+  const Request& request_;
+  const Span extent_;
+  GridCursor grid_;
+  CellMeans means_;
+  std::vector<std::byte> samples_;
+  std::vector<float> values_;
+  const std::vector<int64_t>* lines_ = nullptr;
+  int64_t row_ = 0;
+};
+
+bool single_samples(const Cells& cells) {
+  for (int64_t i = 0; i < cells.count(); ++i) {
+    if (cells[i].size() != 1) return false;
+  }
+  return true;
+}
+
+void check(const Source* source, const Derivation& derivation, const Request& request) {
+  const Quantity quantity = derivation.quantity;
+  require((source == nullptr) == (quantity == Quantity::One), "source and quantity do not match");
+  request.check(source ? source->width() : kMaxSide, source ? source->height() : kMaxSide);
+  require(derivation.gain >= 1e-30 && derivation.gain <= 1e30, "gain");
+  require(!(std::abs(derivation.nodata) > static_cast<double>(std::numeric_limits<float>::max())) ||
+              std::isinf(derivation.nodata),
+          "nodata value");
+  derivation.grid.check();
+  const bool complex = source && source->sample() == Sample::CFloat32;
+  require(quantity != Quantity::Value || !complex, "a complex sample has no single value");
+  if (quantity == Quantity::Phase) {
+    require(complex, "a real sample has no phase");
+    require(single_samples(request.rows) && single_samples(request.columns), "averaged phase");
+  }
+}
+
+}  // namespace
+
+Quantity quantity_named(const std::string& name) {
+  if (name == "power") return Quantity::Power;
+  if (name == "value") return Quantity::Value;
+  if (name == "phase") return Quantity::Phase;
+  if (name == "one") return Quantity::One;
+  throw Error("unknown quantity '" + name + "'");
+}
+
+Scale scale_named(const std::string& name) {
+  if (name == "linear") return Scale::Linear;
+  if (name == "root") return Scale::Root;
+  if (name == "decibel") return Scale::Decibel;
+  throw Error("unknown scale '" + name + "'");
+}
+
+void read_derived(const Source* source, const Derivation& derivation, const Request& request) {
+  check(source, derivation, request);
+  const int64_t bytes_per_row = request.rows[0].size() * request.columns.extent().size() *
+                                (source ? size_of(source->sample()) : 4);
+  const int threads = !source || source->concurrent() ? request.threads : 1;
+  for_rows(request.rows.count(), bytes_per_row, threads, [&] {
+    return
+        [sink = DerivedSink(source, derivation, request)](Span rows) mutable { sink.read(rows); };
+  });
+}
+
+}  // namespace ceos

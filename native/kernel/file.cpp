@@ -1,0 +1,50 @@
+#include "file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+
+namespace ceos {
+namespace {
+constexpr int64_t kMaxOffset = int64_t{1} << 60;
+}
+
+LocalFile::LocalFile(std::string path, int64_t start, int64_t length)
+    : path_(std::move(path)), start_(start), length_(length < 0 ? kMaxOffset : length) {
+  require(start_ >= 0 && start_ <= kMaxOffset && length_ <= kMaxOffset, "archive member");
+  descriptor_ = ::open(path_.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor_ < 0) fail();
+}
+
+LocalFile::~LocalFile() { ::close(descriptor_); }
+
+void LocalFile::fail() const { throw Error(path_ + ": " + std::generic_category().message(errno)); }
+
+int64_t LocalFile::size() const {
+  struct stat status{};
+  if (::fstat(descriptor_, &status) != 0) fail();
+  return std::clamp<int64_t>(status.st_size - start_, 0, length_);
+}
+
+int64_t LocalFile::read_at(int64_t offset, int64_t count, std::byte* into) const {
+  require(offset >= 0 && count >= 0, "file offset");
+  count = std::min(count, length_ - offset);
+  int64_t done = 0;
+  while (done < count) {
+    const ssize_t got = ::pread(descriptor_, into + done, static_cast<size_t>(count - done),
+                                start_ + offset + done);
+    if (got == 0) break;
+    if (got > 0) {
+      done += got;
+    } else if (errno != EINTR) {
+      fail();
+    }
+  }
+  return done;
+}
+
+}  // namespace ceos

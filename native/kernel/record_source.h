@@ -1,0 +1,52 @@
+// Big-endian samples in records of one length, one line to a record.
+// Thread safety: immutable, so as safe as its File.
+#pragma once
+
+#include <memory>
+
+#include "file.h"
+#include "source.h"
+
+namespace ceos {
+
+// A big-endian 32-bit word at a fixed place in every record. A negative offset means none.
+struct Word {
+  int64_t offset = -1;
+  uint32_t value = 0;
+  bool present() const { return offset >= 0; }
+};
+
+struct RecordLayout {
+  std::string name;  // of the file, for messages
+  Sample sample = Sample::UInt8;
+  int64_t width = 0;
+  int64_t height = 0;
+  int64_t start = 0;         // where the file's line 0 has its record
+  int64_t first_line = 0;    // the file's line that is this raster's line 0
+  int64_t stride = 0;        // record length
+  int64_t pixel_offset = 0;  // within a record
+  Word marker;               // the same in every record; shows that records lie where expected
+  Word lost;                 // has this value in lines that are flagged as lost
+};
+
+class RecordSource final : public Source {
+ public:
+  RecordSource(std::shared_ptr<const File> file, RecordLayout layout);
+
+  bool concurrent() const override { return file_->cheap_calls(); }
+  void visit(const Visit& visit, LineSink& sink) const override;
+
+ private:
+  void visit_directly(const Visit& visit, LineSink& sink) const;
+  void visit_in_batches(const Visit& visit, LineSink& sink) const;
+  int64_t record_offset(int64_t line) const;
+  void read_exactly(int64_t line, int64_t offset, int64_t count, std::byte* into) const;
+  uint32_t read_word(int64_t line, Word word) const;
+  void check_marker(int64_t line, uint32_t found) const;
+  [[noreturn]] void fail_missing(int64_t line) const;
+
+  std::shared_ptr<const File> file_;
+  RecordLayout layout_;
+};
+
+}  // namespace ceos

@@ -1,0 +1,54 @@
+#include "request.h"
+
+#include <cstring>
+
+namespace ceos {
+
+Cells Cells::regular(int64_t first, int64_t count, int64_t size) {
+  require(first >= 0 && first <= kMaxSide, "window offset");
+  require_size(count, size);
+  Cells cells;
+  cells.first_ = first;
+  cells.count_ = count;
+  cells.size_ = size;
+  return cells;
+}
+
+Cells Cells::listed(std::vector<Span> spans) {
+  require(!spans.empty(), "empty window");
+  Span previous;
+  for (const Span span : spans) {
+    require(span.begin >= previous.begin && span.end >= previous.end && span.end > span.begin,
+            "cells out of order");
+    previous = span;
+  }
+  Cells cells;
+  cells.count_ = static_cast<int64_t>(spans.size());
+  cells.spans_ = std::move(spans);
+  return cells;
+}
+
+void Output::store(int64_t row, const std::byte* values, int64_t count, int64_t value_size) const {
+  std::byte* to = line(row);
+  if (convert) {
+    convert(values, to, count);
+  } else if (pixel_stride == value_size) {
+    std::memcpy(to, values, static_cast<size_t>(count * value_size));
+  } else {
+    for (int64_t i = 0; i < count; ++i) {
+      std::memcpy(to + i * pixel_stride, values + i * value_size, static_cast<size_t>(value_size));
+    }
+  }
+}
+
+void Request::check(int64_t width, int64_t height) const {
+  require(rows.extent().end <= height && columns.extent().end <= width,
+          "the window reaches outside the raster");
+  require(output.data != nullptr, "no buffer");
+  int64_t reach = 0;
+  require(!__builtin_mul_overflow(rows.count(), output.line_stride, &reach) &&
+              !__builtin_mul_overflow(columns.count(), output.pixel_stride, &reach),
+          "buffer spacing");
+}
+
+}  // namespace ceos

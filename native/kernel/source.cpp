@@ -1,0 +1,40 @@
+#include "source.h"
+
+#include <cstring>
+
+namespace ceos {
+namespace {
+constexpr bool kHostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+}
+
+Source::Source(int64_t width, int64_t height, Sample sample, bool big_endian)
+    : width_(width), height_(height), sample_(sample), needs_swap_(big_endian != kHostIsBigEndian) {
+  require_size(width, height);
+}
+
+DecodedSource::DecodedSource(int64_t width, int64_t height, Sample sample)
+    : Source(width, height, sample, kHostIsBigEndian) {}
+
+void DecodedSource::visit(const Visit& visit, LineSink& sink) const {
+  const auto& lines = visit.lines;
+  const int64_t line_bytes = visit.columns.size() * size_of(sample());
+  std::vector<std::byte> batch;
+  for (size_t first = 0, end = 0; first < lines.size(); first = end) {
+    for (end = first + 1; end < lines.size(); ++end) {
+      const bool fits = (lines[end] + 1 - lines[first]) * line_bytes <= kBatchBytes;
+      if (lines[end] > lines[end - 1] + 1 || !fits) break;
+    }
+    const Span rectangle{lines[first], lines[end - 1] + 1};
+    batch.resize(static_cast<size_t>(rectangle.size() * line_bytes));
+    if (line_bytes > 0) decode(rectangle, visit.columns, batch.data());
+    for (size_t i = first; i < end; ++i) {
+      if (line_bytes > 0) {
+        std::memcpy(sink.place(i), batch.data() + (lines[i] - rectangle.begin) * line_bytes,
+                    static_cast<size_t>(line_bytes));
+      }
+      sink.filled(i, false);
+    }
+  }
+}
+
+}  // namespace ceos
