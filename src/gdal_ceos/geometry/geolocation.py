@@ -1,0 +1,61 @@
+"""The georeferencing of an image that is not on a map: GCPs, and RPCs where there is a model."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .arithmetic import near_longitude, spread
+from .locators import Locator
+from .rpc import Rpc, fit_rpc
+
+_GCPS_PER_SIDE = 11
+
+
+class Gcp(NamedTuple):
+    """Pixel and line count from the image's corner, as in GDAL."""
+
+    pixel: float
+    line: float
+    longitude: float
+    latitude: float
+    height: float = 0.0
+
+
+class Geolocation(NamedTuple):
+    source: str  # what it was made from, for the metadata
+    gcps: tuple[Gcp, ...]
+    rpc: Rpc | None = None
+    locator: Locator | None = None
+    cell: tuple[float, float] = (1.0, 1.0)  # a pixel's size in the locator's pixels and lines
+
+    @classmethod
+    def from_points(cls, source: str, gcps: list[Gcp]) -> Geolocation:
+        """A fit through the GCPs must meet no jump at the antimeridian."""
+        middle = near_longitude(gcps[len(gcps) // 2].longitude, 0)
+        continuous = (gcp._replace(longitude=near_longitude(gcp.longitude, middle)) for gcp in gcps)
+        return cls(source, tuple(continuous))
+
+    @classmethod
+    def from_locator(cls, source: str, locator: Locator, width: int, height: int) -> Geolocation:
+        points = [(pixel, line) for line in _centres(height) for pixel in _centres(width)]
+        if locator.surface:
+            ground = [locator.surface(*point) for point in points]
+        else:
+            ground = locator.sample(points, [locator.reference_height])
+        gcps = [
+            Gcp(pixel + 0.5, line + 0.5, longitude, latitude, locator.reference_height)
+            for (pixel, line), (longitude, latitude) in zip(points, ground, strict=True)
+        ]
+        rpc = fit_rpc(locator, width, height)
+        return cls.from_points(source, gcps)._replace(rpc=rpc, locator=locator)
+
+    def coarsened(self, across: float, down: float) -> Geolocation:
+        return self._replace(
+            gcps=tuple(g._replace(pixel=g.pixel / across, line=g.line / down) for g in self.gcps),
+            rpc=self.rpc.coarsened(across, down) if self.rpc else None,
+            cell=(self.cell[0] * across, self.cell[1] * down),
+        )
+
+
+def _centres(size: int) -> list[float]:
+    return sorted({float(round(index)) for index in spread(0, size - 1, _GCPS_PER_SIDE)})

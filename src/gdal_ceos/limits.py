@@ -1,0 +1,11 @@
+"""Sizes past which input is refused at once. Each is far above any real product."""
+
+MAX_SIDE = 2_000_000  # lines or pixels; the kernel holds the same figure
+MAX_RECORDS = 1_000  # in a volume or leader file
+MAX_DECODED_RECORD_BYTES = 1 << 20
+MAX_SIDECAR_BYTES = 4 << 20
+MAX_XML_DEPTH = 64
+MAX_XML_ELEMENTS = 100_000
+MAX_FOLDER_ENTRIES = 20_000
+MAX_FOLDERS_SEARCHED = 2_000
+MAX_ARCHIVE_DEPTH = 4

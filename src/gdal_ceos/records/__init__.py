@@ -1,0 +1,1 @@
+"""How bytes and text are laid out: field types, layout tables, and the readers of sidecars."""
