@@ -1,0 +1,88 @@
+"""Sights from the line prefixes and the orbit, for images that have no polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from ...geometry.arithmetic import Number, Polyline, length, power_series, unit
+from ...geometry.ellipsoid import GRS80
+from ...geometry.orbit import Orbit, OrbitError
+from ...geometry.range_doppler import Sight
+from .acquisition import Radar
+from .lines import Line
+
+SightAt = Callable[[Number, Number], Sight]
+
+
+def line_times(lines: Sequence[Line], orbit: Orbit) -> Polyline:
+    """Seconds after the orbit's epoch, by line."""
+    timed = [(line.number, line.time) for line in lines if line.time]
+    seconds = [(time - orbit.epoch).total_seconds() for _, time in timed]
+    if len(set(seconds)) < 2:
+        raise OrbitError("the line prefixes give no times")
+    return Polyline([number for number, _ in timed], seconds)
+
+
+def from_positions(lines: Sequence[Line], orbit: Orbit, radar: Radar, width: int) -> SightAt:
+    """The prefixes give positions to 0.1 m, but ranges only to 1 m, which is 2 m on the ground."""
+    targets = [
+        [GRS80.to_cartesian(*position, radar.reference_height) for position in line.positions]
+        for line in lines
+    ]
+    arc = orbit.arc_over([targets[0][0], targets[-1][0]])
+    if radar.zero_doppler:
+        times = [arc.zero_doppler_time(row[0]) for row in targets]
+    else:
+        times = list(map(line_times(lines, orbit), (line.number for line in lines)))
+        arc = orbit.arc(min(times), max(times))
+
+    columns: list[tuple[float, ...]] = []
+    steps = max(width - 1, 1)
+    for time, row in zip(times, targets, strict=True):
+        near, middle, far = (Sight.through(target, *arc.state(time)) for target in row)
+        spacing = (far.slant_range - near.slant_range) / steps
+        skew = (far.ahead - near.ahead) / steps
+        # StriX before v014.001 has a wrong last longitude, which the middle pixel gives away.
+        if (
+            abs(near.slant_range + spacing * width / 2 - middle.slant_range)
+            > 2 * abs(spacing) + 0.5
+        ):
+            if radar.range_spacing is None:
+                raise OrbitError("the positions in a line prefix contradict each other")
+            spacing, skew = radar.range_spacing, (middle.ahead - near.ahead) / (width / 2)
+        columns.append((time, near.slant_range, spacing, near.ahead, skew))
+    numbers = [line.number for line in lines]
+    time_at, range_at, spacing_at, ahead_at, skew_at = (
+        Polyline(numbers, column) for column in zip(*columns, strict=True)
+    )
+    side = middle.side
+
+    def sight(pixel: Number, line: Number) -> Sight:
+        sensor, velocity = arc.state(time_at(line))
+        ahead = ahead_at(line) + skew_at(line) * pixel
+        return Sight(sensor, unit(velocity), ahead, range_at(line) + spacing_at(line) * pixel, side)
+
+    return sight
+
+
+def from_times_and_ranges(
+    lines: Sequence[Line], orbit: Orbit, radar: Radar, height: int
+) -> SightAt:
+    spacing, side = radar.range_spacing, radar.side
+    ranged = [line for line in lines if line.slant_range]
+    if len(ranged) < 2 or spacing is None or side is None:
+        raise OrbitError("the product gives no slant range, range spacing or look side")
+    if not radar.zero_doppler and not (radar.doppler and radar.wavelength):
+        raise OrbitError("the image is not at zero Doppler, and its Doppler centroid is blank")
+    time_at = line_times(lines, orbit)
+    range_at = Polyline([line.number for line in ranged], [line.slant_range for line in ranged])
+    arc = orbit.arc(*sorted((time_at(0), time_at(height - 1))))
+
+    def sight(pixel: Number, line: Number) -> Sight:
+        sensor, velocity = arc.state(time_at(line))
+        distance = range_at(line) + spacing * pixel
+        doppler = 0.0 if radar.zero_doppler else power_series(radar.doppler, distance / 1000)
+        ahead = distance * doppler * (radar.wavelength or 0) / (2 * length(velocity))
+        return Sight(sensor, unit(velocity), ahead, distance, side)
+
+    return sight

@@ -1,0 +1,120 @@
+"""What a mission is given, and what it makes of a product. layers.py applies the options to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .description import Band, RecordSource, Source
+from .geometry.geolocation import Geolocation
+from .geometry.grid import Grid
+from .geometry.map_grid import MapGrid
+from .metadata import Metadata
+from .options import Options
+from .records.fields import Record
+from .storage import File, Folder
+
+if TYPE_CHECKING:
+    from .geometry.orbit import Orbit
+
+
+class Request(NamedTuple):
+    folder: Folder
+    entry: File
+    options: Options
+    warn: Callable[[str], None]
+    whole: bool = False  # reached through its folder, so an image file stands for the product
+
+
+class Raster(NamedTuple):
+    """Bands on one grid."""
+
+    width: int
+    height: int
+    bands: tuple[Band, ...]
+    map_grid: MapGrid | None = None
+    geolocate: Callable[[], Geolocation | None] | None = None
+
+    def coarsened(self, across: float, down: float) -> Raster:
+        """The same georeferencing, for pixels that are this many times as large."""
+
+        @cache
+        def geolocate() -> Geolocation | None:
+            fine = self.geolocate() if self.geolocate else None
+            return fine.coarsened(across, down) if fine else None
+
+        return self._replace(
+            map_grid=self.map_grid.coarsened(across, down) if self.map_grid else None,
+            geolocate=geolocate if self.geolocate else None,
+        )
+
+
+class OwnLayer(NamedTuple):
+    """A layer that the product delivers, rather than one derived from its samples."""
+
+    title: str  # empty in a second name for a layer, which is not listed
+    load: Callable[[], Raster]
+    is_power: bool = False  # whether UNIT=DB applies
+
+
+class Gain(NamedTuple):
+    """What turns power into backscatter."""
+
+    constant: float
+    grid: Grid | None = None
+
+
+class Calibration(NamedTuple):
+    gain: Callable[[str], Gain]  # for a layer; raises OptionError with the reason if it cannot
+    layers: tuple[str, ...]  # those worth listing
+
+
+class LineRecords(NamedTuple):
+    """Where the per-line fields are."""
+
+    layout: type[Record]
+    sources: Mapping[str, RecordSource]  # by band name
+
+
+class Part(NamedTuple):
+    """A scan, a burst, or one of several products."""
+
+    path: str
+    options: Options
+    title: str
+
+
+class Scene(NamedTuple):
+    metadata: Metadata
+    files: tuple[str, ...]
+    samples: Raster | None = None
+    calibration: Calibration | None = None  # there wherever the samples are radar amplitudes
+    incidence: Callable[[], Grid] | None = None
+    own_layers: Mapping[str, OwnLayer] = {}
+    parts: tuple[Part, ...] = ()
+    items: Mapping[str, str] = {}  # more of the default metadata domain
+    records: Mapping[str, Callable[[], Mapping[str, Any]]] = {}
+    line_records: LineRecords | None = None
+    orbit: Callable[[], Orbit | None] | None = None
+    slant_range: Callable[[], Grid | None] | None = None
+
+
+class Mission:
+    """A family of products."""
+
+    def claims(self, file: File) -> bool:
+        """Whether this is an entry file of the family."""
+        raise NotImplementedError
+
+    def entries(self, folder: Folder) -> list[File]:
+        """One entry file for each of the family's products in a folder that has a listing."""
+        raise NotImplementedError
+
+    def open(self, request: Request) -> Scene:
+        raise NotImplementedError
+
+
+def radar_band(polarization: str, source: Source, nodata: float | None = None) -> Band:
+    metadata = {"": {"POLARIMETRIC_INTERP": polarization}}
+    return Band(polarization, polarization, source, nodata=nodata, metadata=metadata)
