@@ -1,0 +1,56 @@
+// Registers the CEOS_PRODUCT driver.
+#include "band.h"
+#include "dataset.h"
+#include "helper_pool.h"
+#include "identify.h"
+
+namespace ceos::plugin {
+namespace {
+
+// options.py checks the values; these are plain strings so that GDAL does not warn first.
+constexpr const char* kOpenOptions = R"(<OpenOptionList>
+  <Option name='LAYER' type='string' default='DN' description='DN (the stored samples), AMPLITUDE, INTENSITY, PHASE, SIGMA0, BETA0, GAMMA0, INCIDENCE, QUICKLOOK, or a layer of the product, such as COHERENCE'/>
+  <Option name='UNIT' type='string-select' default='LINEAR' description='Scale of a power layer'>
+    <Value>LINEAR</Value><Value>DB</Value>
+  </Option>
+  <Option name='LOOKS' type='string' description='Lines x pixels to average in linear power, such as 8x4'/>
+  <Option name='POLARIZATION' type='string' description='Polarisations to open, such as HH or HH+HV'/>
+  <Option name='SCAN' type='int' description='ScanSAR scan, from 1'/>
+  <Option name='BURST' type='int' description='Burst of a SPECAN scan, from 0'/>
+  <Option name='CALIBRATION_FACTOR' type='float' description='Replaces the calibration factor of the product'/>
+</OpenOptionList>)";
+
+GDALDataset* open(GDALOpenInfo* info) {
+  if (!identify(info)) return nullptr;
+  if (info->eAccess == GA_Update) {
+    CPLError(CE_Failure, CPLE_NotSupported,
+             "%s: the CEOS_PRODUCT driver is read-only and does not support update access",
+             info->pszFilename);
+    return nullptr;
+  }
+  GDALDataset* dataset = nullptr;
+  reporting_errors([&] { dataset = new ProductDataset(info); }, CPLE_OpenFailed);
+  return dataset;
+}
+
+}  // namespace
+}  // namespace ceos::plugin
+
+extern "C" __attribute__((visibility("default"))) void GDALRegister_CEOS_PRODUCT() {
+  using namespace ceos::plugin;
+  if (!GDAL_CHECK_VERSION(kDriverName) || GDALGetDriverByName(kDriverName) != nullptr) return;
+
+  auto* driver = new GDALDriver();
+  driver->SetDescription(kDriverName);
+  driver->SetMetadataItem(GDAL_DMD_LONGNAME,
+                          "Japanese CEOS products (ALOS, ALOS-2, ALOS-4, StriX, MOS)");
+  driver->SetMetadataItem(GDAL_DCAP_RASTER, "YES");
+  driver->SetMetadataItem(GDAL_DCAP_VIRTUALIO, "YES");
+  driver->SetMetadataItem(GDAL_DMD_SUBDATASETS, "YES");
+  driver->SetMetadataItem(GDAL_DMD_CONNECTION_PREFIX, "CEOS_PRODUCT:");
+  driver->SetMetadataItem(GDAL_DMD_OPENOPTIONLIST, kOpenOptions);
+  driver->pfnIdentify = identify;
+  driver->pfnOpen = ceos::plugin::open;
+  driver->pfnUnloadDriver = [](GDALDriver*) { end_idle_helper(); };
+  GetGDALDriverManager()->RegisterDriver(driver);
+}

@@ -1,0 +1,11 @@
+// The helper touches no file itself. Its questions are answered here, so that every /vsi path and
+// the host's credentials work. A reply starts with "ok", "none" or "error".
+#pragma once
+
+#include "helper_process.h"
+
+namespace ceos::plugin {
+
+Message answer(const Message& question);
+
+}  // namespace ceos::plugin
