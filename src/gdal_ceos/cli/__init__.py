@@ -1,0 +1,64 @@
+"""The command `gdal-ceos`."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import CeosError, CeosWarning
+from . import plugin, products
+from .terminal import complain
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (*products.COMMANDS, *plugin.COMMANDS):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(version("gdal-ceos"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Japanese CEOS products (ALOS, ALOS-2, ALOS-4, StriX, MOS) for GDAL and Python.
+
+    \b
+    Examples:
+      gdal-ceos sample demo
+      gdal-ceos info demo
+      gdal-ceos convert demo sigma0.tif --layer sigma0 --unit db
+      GDAL_DRIVER_PATH=$(gdal-ceos plugin-dir) gdalinfo demo
+    """
+
+
+def _show_warning(message: Warning | str, *rest: Any, **more: Any) -> None:
+    complain(f"warning: {message}")
+
+
+def main() -> None:
+    warnings.showwarning = _show_warning
+    warnings.simplefilter("default", CeosWarning)
+    try:
+        app(prog_name="gdal-ceos")
+    except CeosError as error:
+        complain(f"error: {error}")
+        sys.exit(1)

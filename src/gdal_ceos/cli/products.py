@@ -1,0 +1,205 @@
+"""The commands that work on products."""
+
+import functools
+import inspect
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .. import product as api
+from ..errors import CeosError
+from ..export import batch
+from ..export.convert import convert as convert_product
+from ..export.geocode import Geocoding
+from ..export.quicklook import write_quicklook
+from ..export.stac import stac_item
+from ..samples import KINDS, write_sample
+from . import report
+from .terminal import complain, progress_bar, say
+
+Source = Annotated[
+    str, typer.Argument(help="An entry file, folder, archive, URL or subdataset name.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace existing output.")]
+Options = dict[str, str | None]
+
+_OPEN_OPTIONS = {
+    "layer": ("NAME", "dn, amplitude, intensity, phase, sigma0, beta0, gamma0, incidence, ..."),
+    "unit": ("linear|db", "The scale of a power layer."),
+    "looks": ("LINESxPIXELS", "Average in linear power, such as 8x4."),
+    "polarization": ("HH+HV", "The polarisations to keep."),
+    "scan": ("N", "A ScanSAR scan, from 1."),
+    "burst": ("N", "A burst of a SPECAN scan, from 0."),
+    "calibration_factor": ("CF", "Replaces the product's own."),
+}
+
+
+def _with_open_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns a command's parameter `options` into one flag for each open option."""
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        options = {name: given.pop(name) for name in _OPEN_OPTIONS}
+        command(options=options, **given)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=typer.Option(None, f"--{name.replace('_', '-')}", metavar=metavar, help=text),
+            annotation=str | None,
+        )
+        for name, (metavar, text) in _OPEN_OPTIONS.items()
+    ]
+    wrapper.__dict__["__signature__"] = inspect.Signature([*own, *flags])
+    return wrapper
+
+
+def _open(source: str, options: Options) -> api.Product:
+    return api.Product(source, options, None)
+
+
+@_with_open_options
+def info(
+    options: Options,
+    source: Source,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every field, as JSON.")] = False,
+) -> None:
+    """Summarise a product.
+
+    \b
+    Examples:
+      gdal-ceos info VOL-ALOS2015976960-140909-FBDR1.5GUA
+      gdal-ceos info product.zip --json
+    """
+    product = _open(source, options)
+    say(report.as_json(product) if as_json else report.as_summary(product))
+
+
+@_with_open_options
+def vrt(
+    options: Options,
+    source: Source,
+    destination: Annotated[Path | None, typer.Argument(help="Default: standard output.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a VRT that any GDAL reads without the plugin.
+
+    From GDAL 3.12 on, it must lie in or above the product's folder.
+
+    \b
+    Example:
+      gdal-ceos vrt product product/sigma0.vrt --layer sigma0 --unit db
+    """
+    text = _open(source, options).to_vrt(destination, overwrite=overwrite)
+    if destination is None:
+        sys.stdout.buffer.write(text.encode())
+
+
+@_with_open_options
+def convert(
+    options: Options,
+    sources: Annotated[list[str], typer.Argument(help="One or more products.")],
+    destination: Annotated[str, typer.Argument(help="A file; or a folder, for a batch.")],
+    crs: Annotated[
+        str | None, typer.Option(help="Geocode to this CRS, such as EPSG:32654.")
+    ] = None,
+    resolution: Annotated[
+        float | None, typer.Option(help="Pixel size, in the CRS's units.")
+    ] = None,
+    dem: Annotated[
+        str | None, typer.Option(help="Correct terrain with these ellipsoid heights.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="A Dask scheduler to run a batch on.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a layer as a Cloud Optimized GeoTIFF, geocoded if asked.
+
+    A batch goes on past a bad product, and skips the outputs that an earlier run finished.
+
+    \b
+    Examples:
+      gdal-ceos convert product sigma0.tif --layer sigma0 --unit db
+      gdal-ceos convert slc.zip map.tif --layer sigma0 --looks 8x4 --dem dem.tif --resolution 25
+      gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --scheduler tcp://127.0.0.1:8786
+    """
+    geocoding = Geocoding(crs, resolution, dem)
+    if len(sources) == 1 and not (
+        scheduler or destination.endswith("/") or os.path.isdir(destination)
+    ):
+        product = _open(sources[0], options)
+        with progress_bar(os.path.basename(destination)) as progress:
+            convert_product(product, Path(destination), geocoding, overwrite, progress)
+        return
+    jobs = batch.plan(sources, Path(destination).absolute(), options, geocoding, overwrite)
+    try:
+        os.makedirs(destination, exist_ok=True)
+    except OSError as error:
+        raise CeosError(f"{destination}: cannot be made a folder: {error.strerror}") from None
+    counts: Counter[str] = Counter()
+    with progress_bar(f"{len(jobs)} products") as progress:
+        for job, status, messages in batch.run(jobs, scheduler):
+            counts[status] += 1
+            say(f"{status}: {job.source if status == 'failed' else job.destination}")
+            for message in messages:
+                complain(f"  {message}")
+            progress(counts.total() / len(jobs))
+    say(", ".join(f"{counts[status]} {status}" for status in ("converted", "skipped", "failed")))
+    raise typer.Exit(1 if counts["failed"] else 0)
+
+
+@_with_open_options
+def quicklook(
+    options: Options,
+    source: Source,
+    destination: Annotated[Path, typer.Argument(help="The PNG to write.")],
+    size: Annotated[int, typer.Option(min=1, max=16384, help="The longer side, at most.")] = 1024,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a stretched PNG, in colour for several polarisations and for MOS.
+
+    \b
+    Example:
+      gdal-ceos quicklook product.zip product.png --size 2000
+    """
+    write_quicklook(_open(source, options), destination, size, overwrite)
+
+
+@_with_open_options
+def stac(options: Options, source: Source) -> None:
+    """Print a STAC Item.
+
+    \b
+    Example:
+      gdal-ceos stac product > item.json
+    """
+    print(json.dumps(stac_item(_open(source, options)), indent=2))
+
+
+def sample(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+    kind: Annotated[str, typer.Option(help=f"One of: {', '.join(KINDS)}.")] = "alos2-l15",
+    lines: Annotated[int | None, typer.Option(min=8, max=999_999, help="Image height.")] = None,
+    pixels: Annotated[int | None, typer.Option(min=8, max=100_000, help="Image width.")] = None,
+) -> None:
+    """Write a synthetic product, and print its entry file.
+
+    \b
+    Examples:
+      gdal-ceos sample demo
+      gdal-ceos sample slc --kind alos2-l11 --lines 13700 --pixels 9612
+    """
+    size = {name: count for name, count in (("lines", lines), ("pixels", pixels)) if count}
+    say(str(write_sample(kind.lower(), folder, **size).entry))
+
+
+COMMANDS = (info, convert, quicklook, stac, vrt, sample)

@@ -1,0 +1,1 @@
+"""Products as other things: Cloud Optimized GeoTIFFs, PNG quicklooks and STAC items."""

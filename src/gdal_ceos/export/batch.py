@@ -1,0 +1,102 @@
+"""Converts many products, here or on a Dask cluster. One bad product never stops the others."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .. import options as vocabulary
+from ..errors import CeosError, CeosWarning, OptionError
+from ..extras import require
+from ..product import Product
+from .convert import convert
+from .geocode import Geocoding
+
+
+class Job(NamedTuple):
+    source: str  # a dataset name, with all its options
+    destination: Path
+    geocoding: Geocoding
+    overwrite: bool
+
+
+class Outcome(NamedTuple):
+    job: Job
+    status: str  # converted, skipped or failed
+    messages: tuple[str, ...] = ()
+
+
+def plan(
+    sources: Sequence[str],
+    folder: Path,
+    options: Mapping[str, Any],
+    geocoding: Geocoding,
+    overwrite: bool,
+) -> list[Job]:
+    """An output's name depends only on its source's and the options, so a rerun finds it."""
+    if geocoding.dem and os.path.exists(geocoding.dem):  # a worker has another working directory
+        geocoding = geocoding._replace(dem=os.path.abspath(geocoding.dem))
+    jobs: dict[str, Job] = {}
+    for source in sources:
+        path, chosen = vocabulary.parse(source, options.items())
+        path = os.path.abspath(path) if os.path.exists(path) else path.rstrip("/")
+        parent, name = os.path.split(path)
+        if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
+            name = os.path.basename(parent)
+        name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf)$", "", name)
+        tags = [_tag(item) for item in chosen.as_text().split(",") if item]
+        job = Job(
+            chosen.dataset_name(path),
+            folder / f"{'_'.join([name, *tags])}.tif",
+            geocoding,
+            overwrite,
+        )
+        if (other := jobs.setdefault(job.destination.name, job)) != job:
+            raise OptionError(
+                f"{other.source} and {job.source} would both be written to {job.destination}"
+            )
+    return list(jobs.values())
+
+
+def _tag(option: str) -> str:
+    key, _, value = option.lower().partition("=")
+    return {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}.get(key, "") + value
+
+
+def run_job(job: Job) -> Outcome:
+    if job.destination.is_file() and not job.overwrite:
+        return Outcome(job, "skipped")
+    status, failure = "converted", []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CeosWarning)
+        try:
+            convert(Product(job.source, {}, None), job.destination, job.geocoding, job.overwrite)
+        except CeosError as error:
+            status, failure = "failed", [str(error)]
+        except Exception as error:
+            status, failure = "failed", [f"{job.source}: a fault in gdal-ceos: {error!r}"]
+    said = [f"warning: {each.message}" for each in caught if each.category is CeosWarning]
+    return Outcome(job, status, (*said, *failure))
+
+
+def run(jobs: Sequence[Job], scheduler: str | None) -> Iterator[Outcome]:
+    """On a cluster, Dask gives a dead worker's job to another. Workers must see the same paths."""
+    if scheduler is None:
+        yield from map(run_job, jobs)
+        return
+    distributed = require("distributed", "dask")
+    try:
+        client = distributed.Client(scheduler, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise CeosError(f"{scheduler}: no Dask scheduler answers there: {error}") from None
+    with client:
+        futures = {client.submit(run_job, job, pure=False): job for job in jobs}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:
+                yield Outcome(futures[future], "failed", (f"{futures[future].source}: {error!r}",))

@@ -1,0 +1,79 @@
+"""URLs through fsspec, and GDAL's spelling of them."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import unquote
+
+from ..errors import CeosError, FormatError, OptionError
+from ..extras import require
+from ..storage import FOLDER
+
+_PREFIXES = {"s3://": "/vsis3/", "gs://": "/vsigs/", "az://": "/vsiaz/"}
+
+
+def as_url(path: str) -> str | None:
+    for scheme, prefix in (*_PREFIXES.items(), ("", "/vsicurl/")):
+        if path.startswith(prefix):
+            return scheme + path[len(prefix) :]
+    return path if re.match(r"[A-Za-z][\w+.-]*://", path) else None
+
+
+def as_gdal_path(path: str) -> str:
+    if inside := re.match(r"(/vsi(?:zip|tar)/)(.*)", path, re.DOTALL):
+        return inside[1] + as_gdal_path(inside[2])
+    if path.startswith(("http://", "https://", "ftp://")):
+        return "/vsicurl/" + path
+    for scheme, prefix in _PREFIXES.items():
+        if path.startswith(scheme):
+            return prefix + path[len(scheme) :]
+    if not path.startswith("/"):
+        raise OptionError(f"{path}: GDAL cannot reach this kind of URL")
+    return path
+
+
+class Remote:
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self._options = options
+        self._seen: set[int] = set()
+
+    def _call(self, method: str, url: str, **arguments: Any) -> Any:
+        fsspec = require("fsspec", "remote")
+        if url.startswith("http"):
+            require("aiohttp", "remote")
+        try:
+            system, path = fsspec.core.url_to_fs(url, **self._options)
+            if id(system) not in self._seen:  # fsspec shares instances, and their listings
+                self._seen.add(id(system))
+                system.invalidate_cache()
+            return getattr(system, method)(path, **arguments)
+        except (OSError, CeosError):
+            raise
+        except Exception as error:  # each of fsspec's back ends has errors of its own
+            raise OSError(f"{type(error).__name__}: {error}") from None
+
+    def size(self, path: str) -> int | None:
+        try:
+            info = self._call("info", path)
+        except FileNotFoundError:
+            return None
+        if info["type"] == "directory" or info.get("mimetype") == "text/html":
+            return FOLDER
+        if info["size"] is None:
+            raise FormatError(f"{path}: the server does not give its size")
+        return int(info["size"])
+
+    def names(self, folder: str) -> list[str] | None:
+        over_http = folder.startswith("http")
+        paths = self._call("ls", folder + "/" * over_http, detail=False)
+        names = (posixpath.basename(path.rstrip("/")) for path in paths)
+        return list(map(unquote, names) if over_http else names) or None
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        data: bytes = self._call("cat_file", path, start=offset, end=offset + count)
+        if len(data) > count:
+            raise FormatError(f"{path}: the server does not support range requests")
+        return data

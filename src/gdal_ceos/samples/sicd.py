@@ -1,0 +1,144 @@
+"""A StriX SICD, written by sarkit. Its rows are the swath's pixels, and its columns the lines."""
+
+from __future__ import annotations
+
+import warnings
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..extras import require
+from ..records.times import iso
+from . import landscape
+from .flight import Swath, cartesian, swaths_of
+from .markup import xml_elements
+from .spec import Sample, Spec
+from .strix import stem_of
+
+_LEAD = 6.0  # seconds from the start of the collection to the scene's centre
+
+
+def write_sicd(folder: Path, spec: Spec) -> Sample:
+    sicd, etree = require("sarkit.sicd", "sicd"), require("lxml.etree", "sicd")
+    (swath,) = swaths_of(spec._replace(lines=spec.pixels, pixels=spec.lines), 0.0310666)
+    content = {'SICD xmlns="urn:SICD:1.3.0"': _content(spec, swath)}
+    tree = etree.fromstring(xml_elements(content)).getroottree()
+    tree.find("{*}ImageFormation").addnext(sicd.compute_scp_coa(tree))
+    open_to_all = {"security": {"clas": "U"}}
+    metadata = sicd.NitfMetadata(
+        xmltree=tree,
+        file_header_part=open_to_all | {"ostaid": "SYNTHETIC"},
+        im_subheader_part=open_to_all | {"isorce": spec.family},
+        de_subheader_part=open_to_all,
+    )
+    entry = folder / f"IMG-{stem_of(spec)}-SICD.nitf"
+    with entry.open("wb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # elements that no reader here uses are left out
+        with sicd.NitfWriter(file, metadata) as writer:
+            writer.write_image(
+                landscape.echoes("VV", range(spec.lines), spec.lines, spec.pixels, -60.0)
+            )
+    return Sample(entry, (swath,))
+
+
+def _xyz(vector: Any) -> dict[str, float]:
+    return dict(zip("XYZ", map(float, vector), strict=True))
+
+
+def _polynomial(name: str, terms: Any) -> dict[str, Any]:
+    terms = np.asarray(terms, float)
+
+    def attributes(label: str, numbers: Any) -> str:
+        return " ".join(f'{label}{axis}="{number}"' for axis, number in enumerate(numbers, 1))
+
+    coefficients = {
+        f"Coef {attributes('exponent', at)}": float(terms[at]) for at in np.ndindex(terms.shape)
+    }
+    return {f"{name} {attributes('order', (size - 1 for size in terms.shape))}": coefficients}
+
+
+def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
+    """An image on a grid of range and zero-Doppler time, focused at closest approach."""
+    row, column, height = spec.lines // 2, spec.pixels // 2, spec.reference_height
+    place = swath.ground(row, column, height)
+    centre, time = cartesian(*place, height), float(swath.time(column))
+    sensor, velocity = swath.flight.state(time)
+    distance = float(np.linalg.norm(centre - sensor))
+    step = cartesian(*swath.ground(row, column + 1, height), height) - centre
+    # SICD's columns run against the flight when it looks left.
+    forward = 1 if spec.right_looking else -1
+    closest = [time + _LEAD, forward / spec.line_rate / np.linalg.norm(step)]
+    times = np.linspace(-_LEAD, _LEAD, 13)
+    path = np.polynomial.polynomial.polyfit(times + _LEAD, swath.flight.state(times)[0], 5)
+    angle = np.radians(swath.incidence(row, column))
+    per_metre = 1 / (distance * np.tan(angle))  # of the incidence angle, in radians
+    corners = [(0, 0), (0, 1), (1, 1), (1, 0)]
+    places = [
+        swath.ground(a * swath.pixels, (b if forward > 0 else 1 - b) * swath.lines, height)
+        for a, b in corners
+    ]
+    names = ("1:FRFC", "2:FRLC", "3:LRLC", "4:LRFC")
+    size = {"NumRows": spec.lines, "NumCols": spec.pixels}
+    return {
+        "CollectionInfo": {
+            "CollectorName": f"StriX-{spec.family[5:]}",
+            "CoreName": stem_of(spec),
+            "CollectType": "MONOSTATIC",
+            "RadarMode": {"ModeType": "STRIPMAP", "ModeID": spec.mode + "LR"[spec.right_looking]},
+            "Classification": "UNCLASSIFIED",
+        },
+        "ImageData": {"PixelType": "RE32F_IM32F", **size, "FirstRow": 0, "FirstCol": 0}
+        | {"FullImage": size, "SCPPixel": {"Row": row, "Col": column}},
+        "GeoData": {
+            "EarthModel": "WGS_84",
+            "SCP": {
+                "ECF": _xyz(centre),
+                "LLH": {"Lat": float(place[1]), "Lon": float(place[0]), "HAE": height},
+            },
+            "ImageCorners": {
+                f'ICP index="{name}"': {"Lat": float(north), "Lon": float((east + 180) % 360 - 180)}
+                for name, (east, north) in zip(names, places, strict=True)
+            },
+        },
+        "Grid": {"ImagePlane": "SLANT", "Type": "RGZERO"}
+        | _polynomial("TimeCOAPoly", [closest])
+        | {
+            "Row": {"UVectECF": _xyz((centre - sensor) / distance), "SS": swath.range_spacing},
+            "Col": {
+                "UVectECF": _xyz(forward * velocity / np.linalg.norm(velocity)),
+                "SS": float(np.linalg.norm(step)),
+            },
+        },
+        "Timeline": {
+            "CollectStart": iso(spec.time - timedelta(seconds=_LEAD)),
+            "CollectDuration": 2 * _LEAD,
+        },
+        "Position": {
+            "ARPPoly": {
+                k: v
+                for axis in range(3)
+                for k, v in _polynomial("XYZ"[axis], path[:, axis]).items()
+            }
+        },
+        "ImageFormation": {
+            "TxRcvPolarizationProc": "V:V",
+            "TxFrequencyProc": {"MinProc": 9.61e9, "MaxProc": 9.69e9},
+            "ImageFormAlgo": "RMA",
+        },
+        "Radiometric": _polynomial(
+            "SigmaZeroSFPoly", [[1e-6 * np.sin(angle)], [1e-6 * np.cos(angle) * per_metre]]
+        )
+        | _polynomial("BetaZeroSFPoly", [[1e-6]])
+        | _polynomial(
+            "GammaZeroSFPoly", [[1e-6 * np.tan(angle)], [1e-6 / np.cos(angle) ** 2 * per_metre]]
+        ),
+        "RMA": {
+            "RMAlgoType": "OMEGA_K",
+            "ImageType": "INCA",
+            "INCA": _polynomial("TimeCAPoly", closest)
+            | {"R_CA_SCP": distance, "FreqZero": 9.65e9}
+            | _polynomial("DRateSFPoly", [[0.91]]),
+        },
+    }

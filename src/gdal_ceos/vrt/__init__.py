@@ -1,0 +1,79 @@
+"""A description as a VRT that any stock GDAL reads, with built-in pixel functions only."""
+
+from __future__ import annotations
+
+import posixpath
+from xml.etree import ElementTree
+
+from ..description import Band, Description, Domains
+from ..errors import OptionError
+from ..filesystems.remote import as_gdal_path
+from ..geometry.projections import WGS84_WKT
+from ..metadata import geolocation_items
+from .bands import BandWriter, Inexpressible
+from .elements import Element, add, dataset
+
+
+def vrt_text(description: Description, home: str | None) -> str:
+    """Files in or below the folder `home` get relative names, and all others absolute ones."""
+    root = dataset(description.width, description.height)
+    domains = {"": dict(description.metadata)}
+    if grid := description.map_grid:
+        add(root, "SRS", grid.crs)  # with no axis mapping given, GDAL takes east first
+        add(root, "GeoTransform", ", ".join(map(repr, grid.geotransform)))
+    elif found := description.geolocate and description.geolocate():
+        listed = add(root, "GCPList", Projection=WGS84_WKT)
+        for number, (pixel, line, x, y, z) in enumerate(found.gcps, 1):
+            add(listed, "GCP", Id=number, Pixel=pixel, Line=line, X=x, Y=y, Z=z)
+        domains[""] |= geolocation_items(found)
+        if found.rpc:
+            domains["RPC"] = found.rpc.as_metadata()
+    _add_metadata(root, domains)
+
+    writer = BandWriter(description, lambda path: _name(path, home))
+    for number, band in enumerate(description.bands, 1):
+        try:
+            element = writer.element(band)
+        except Inexpressible as reason:
+            raise OptionError(
+                f"{description.entry}: a VRT cannot express {band.description}: {reason}. Use the "
+                "plugin, Product.read or `gdal-ceos convert`"
+            ) from None
+        element.set("band", str(number))
+        _add_attributes(element, band)
+        root.append(element)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode") + "\n"
+
+
+def is_within(path: str, home: str | None) -> bool:
+    return home is not None and as_gdal_path(path).startswith(home.rstrip("/") + "/")
+
+
+def _name(path: str, home: str | None) -> tuple[str, bool]:
+    relative = is_within(path, home)
+    name = posixpath.relpath(as_gdal_path(path), home) if relative else as_gdal_path(path)
+    if any(ord(c) < 32 or 0xD800 <= ord(c) <= 0xDFFF for c in name):
+        raise Inexpressible(f"XML cannot hold the file name {name!r}")
+    return name, relative
+
+
+def _add_metadata(parent: Element, domains: Domains) -> None:
+    for name, items in domains.items():
+        element = add(parent, "Metadata", **({"domain": name} if name else {}))
+        for key, value in items.items():
+            add(element, "MDI", value, key=key)
+
+
+def _add_attributes(element: Element, band: Band) -> None:
+    add(element, "Description", band.description)
+    add(element, "ColorInterp", band.color)
+    if band.unit:
+        add(element, "UnitType", band.unit)
+    if band.nodata is not None and element.find("NoDataValue") is None:
+        add(element, "NoDataValue", band.nodata)
+    if band.classes:
+        categories = add(element, "CategoryNames")
+        for name in band.categories:
+            add(categories, "Category", name)
+    _add_metadata(element, band.metadata)
