@@ -1,13 +1,14 @@
 add_library(ceos_kernel STATIC
-  derived.cpp file.cpp grid.cpp loops.cpp parallel.cpp record_source.cpp request.cpp source.cpp
-  stored.cpp)
+  cell_means.cpp derived.cpp file.cpp grid.cpp loops.cpp parallel.cpp record_source.cpp request.cpp
+  source.cpp stored.cpp)
 target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.
 target_compile_options(ceos_kernel PRIVATE -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  target_sources(ceos_kernel PRIVATE loops_avx2.cpp)
+  target_sources(ceos_kernel PRIVATE loops_avx2.cpp loops_avx512.cpp)
   set_source_files_properties(loops_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  target_compile_definitions(ceos_kernel PUBLIC CEOS_HAS_AVX2)
+  set_source_files_properties(loops_avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512bw)
+  target_compile_definitions(ceos_kernel PUBLIC CEOS_X86)
 endif()

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "cell_means.h"
 #include "loops.h"
 #include "parallel.h"
 
@@ -11,62 +12,6 @@ namespace ceos {
 namespace {
 
 constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
-// Column sums are single precision for speed, and move to double before rounding can add up.
-constexpr int64_t kLinesPerFold = 64;
-
-// Averages lines into one row of cells.
-class CellMeans {
- public:
-  explicit CellMeans(const Cells& columns) : columns_(columns) {}
-
-  void add(const float* values) {
-    const auto width = static_cast<size_t>(columns_.extent().size());
-    if (pending_ == 0) {
-      column_sums_.assign(width, 0);
-      column_counts_.assign(width, 0);
-    }
-    loops().accumulate(values, columns_.extent().size(), column_sums_.data(),
-                       column_counts_.data());
-    if (++pending_ == kLinesPerFold) fold();
-  }
-
-  // Writes the means and starts the next row.
-  void take(float* means) {
-    fold();
-    for (size_t i = 0; i < sums_.size(); ++i) {
-      means[i] = counts_[i] > 0 ? static_cast<float>(sums_[i] / counts_[i]) : kNoData;
-      sums_[i] = counts_[i] = 0;
-    }
-  }
-
- private:
-  void fold() {
-    sums_.resize(static_cast<size_t>(columns_.count()));
-    counts_.resize(sums_.size());
-    if (pending_ == 0) return;
-    pending_ = 0;
-    const int64_t origin = columns_.extent().begin;
-    for (size_t i = 0; i < sums_.size(); ++i) {
-      const Span cell = columns_[static_cast<int64_t>(i)];
-      double sum = 0;
-      double count = 0;
-      const auto end = static_cast<size_t>(cell.end - origin);
-      for (auto x = static_cast<size_t>(cell.begin - origin); x < end; ++x) {
-        sum += static_cast<double>(column_sums_[x]);
-        count += static_cast<double>(column_counts_[x]);
-      }
-      sums_[i] += sum;
-      counts_[i] += count;
-    }
-  }
-
-  const Cells& columns_;
-  int64_t pending_ = 0;
-  std::vector<float> column_sums_;
-  std::vector<float> column_counts_;
-  std::vector<double> sums_;
-  std::vector<double> counts_;
-};
 
 class DerivedSink final : public LineSink {
  public:
@@ -105,14 +50,28 @@ class DerivedSink final : public LineSink {
     const int64_t line = (*lines_)[index];
     const Span cell = request_.rows[row_];
     float* values = values_.data();
+    if (cell.size() == 1 && request_.columns.one_to_one()) {
+      weigh(line, lost, values);
+      return finish(values);
+    }
+    if (!lost) means_.add([&](float* sums, float* counts) { accumulate(line, sums, counts); });
+    if (line + 1 < cell.end) return;
+    means_.take(values);
+    finish(values);
+  }
+
+  void accumulate(int64_t line, float* sums, float* counts) {
+    if (derivation_.quantity == Quantity::Power && derivation_.grid.empty()) {
+      return loops().accumulate_power(source_->sample(), source_->needs_swap(), samples_.data(),
+                                      extent_.size(), sums, counts);
+    }
+    weigh(line, false, values_.data());
+    loops().accumulate(values_.data(), extent_.size(), sums, counts);
+  }
+
+  void weigh(int64_t line, bool lost, float* values) {
     measure(lost, values);
     if (!derivation_.grid.empty()) grid_.multiply(line, values);
-    if (cell.size() > 1 || !request_.columns.one_to_one()) {
-      means_.add(values);
-      if (line + 1 < cell.end) return;
-      means_.take(values);
-    }
-    finish(values);
   }
 
   void measure(bool lost, float* values) {
@@ -134,15 +93,19 @@ class DerivedSink final : public LineSink {
     }
   }
 
-  void finish(float* values) {
+  void finish(const float* values) {
     const Loops& set = loops();
     const Scale scale = derivation_.scale;
     const auto step = scale == Scale::Decibel ? set.decibel
                       : scale == Scale::Root  ? set.root
                                               : set.linear;
     const int64_t count = request_.columns.count();
-    step(static_cast<float>(derivation_.gain), count, values);
-    request_.output.store(row_++, reinterpret_cast<const std::byte*>(values), count, sizeof(float));
+    const auto gain = static_cast<float>(derivation_.gain);
+    const Output& output = request_.output;
+    if (output.packed(sizeof(float))) return step(values, gain, count, output.line(row_++));
+    finished_.resize(static_cast<size_t>(count) * sizeof(float));
+    step(values, gain, count, finished_.data());
+    output.store(row_++, finished_.data(), count, sizeof(float));
   }
 
   const Source* source_;
@@ -153,6 +116,7 @@ class DerivedSink final : public LineSink {
   CellMeans means_;
   std::vector<std::byte> samples_;
   std::vector<float> values_;
+  std::vector<std::byte> finished_;
   const std::vector<int64_t>* lines_ = nullptr;
   int64_t row_ = 0;
 };

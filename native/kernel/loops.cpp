@@ -12,7 +12,9 @@ const Loops& loops() {
   static const Loops* const chosen = [] {
     const char* setting = std::getenv("GDAL_CEOS_SIMD");
     if (setting && strcasecmp(setting, "OFF") == 0) return &kPortableLoops;
-#ifdef CEOS_HAS_AVX2
+#ifdef CEOS_X86
+    const bool capped = setting && strcasecmp(setting, "AVX2") == 0;
+    if (!capped && __builtin_cpu_supports("avx512bw")) return &kAvx512Loops;
     if (__builtin_cpu_supports("avx2")) return &kAvx2Loops;
 #endif
     return &kPortableLoops;

@@ -19,18 +19,24 @@ struct Loops {
   void (*modulate)(const float* above, const float* below, float weight, int64_t count,
                    float* values);
   void (*accumulate)(const float* values, int64_t count, float* sums, float* counts);
-  // The three ways to finish, each of gain * value, in place.
-  void (*linear)(float gain, int64_t count, float* values);
-  void (*root)(float gain, int64_t count, float* values);
-  void (*decibel)(float gain, int64_t count, float* values);
+  // power and accumulate in one step, which is where averaged backscatter spends its time.
+  void (*accumulate_power)(Sample sample, bool swapped, const std::byte* samples, int64_t count,
+                           float* sums, float* counts);
+  // Adds neighbours in pairs.
+  void (*add_pairs)(const float* values, int64_t pairs, float* out);
+  // The three ways to finish, each of gain * value. `out` needs no alignment.
+  void (*linear)(const float* values, float gain, int64_t count, std::byte* out);
+  void (*root)(const float* values, float gain, int64_t count, std::byte* out);
+  void (*decibel)(const float* values, float gain, int64_t count, std::byte* out);
 };
 
 extern const Loops kPortableLoops;
-#ifdef CEOS_HAS_AVX2
+#ifdef CEOS_X86
 extern const Loops kAvx2Loops;
+extern const Loops kAvx512Loops;
 #endif
 
-// The best set for this processor; the portable one if GDAL_CEOS_SIMD is OFF.
+// The best set for this processor. GDAL_CEOS_SIMD caps it at AVX2, or at OFF for the portable one.
 const Loops& loops();
 
 }  // namespace ceos

@@ -9,6 +9,7 @@ namespace ceos {
 namespace {
 
 constexpr float kNoData = __builtin_nanf("");
+constexpr float kLeastPower = 0x1p-126f;  // the smallest normal float; less counts as zero
 
 template <class To, class From>
 To bits_as(From from) {
@@ -43,12 +44,13 @@ void swap(Sample sample, std::byte* samples, int64_t count) {
   if (size_of(sample) >= 4) swap_all<uint32_t>(samples, count * size_of(sample) / 4);
 }
 
-template <bool Swapped, class Step>
-void map_real(Sample sample, const std::byte* __restrict samples, int64_t count,
-              float* __restrict out, Step step) {
+// Hands each real sample, as a float, to `use(index, value)`.
+template <bool Swapped, class Use>
+void each_real(Sample sample, const std::byte* samples, int64_t count, Use use) {
   const auto run = [&](auto type) {
+#pragma GCC ivdep
     for (int64_t i = 0; i < count; ++i) {
-      out[i] = step(static_cast<float>(load<decltype(type), Swapped>(samples, i)));
+      use(i, static_cast<float>(load<decltype(type), Swapped>(samples, i)));
     }
   };
   if (sample == Sample::UInt8) run(uint8_t{});
@@ -57,32 +59,39 @@ void map_real(Sample sample, const std::byte* __restrict samples, int64_t count,
   if (sample == Sample::Float32) run(float{});
 }
 
-inline float positive_or_nodata(float power) { return power > 0 ? power : kNoData; }
-
-template <bool Swapped>
-void power_of(Sample sample, const std::byte* __restrict samples, int64_t count,
-              float* __restrict out) {
-  if (sample != Sample::CFloat32) {
-    return map_real<Swapped>(sample, samples, count, out,
-                             [](float x) { return positive_or_nodata(x * x); });
-  }
+template <bool Swapped, class Use>
+void each_power(Sample sample, const std::byte* samples, int64_t count, Use use) {
+  each_real<Swapped>(sample, samples, count, [=](int64_t i, float x) { use(i, x * x); });
+  if (sample != Sample::CFloat32) return;
+#pragma GCC ivdep
   for (int64_t i = 0; i < count; ++i) {
     const float real = load<float, Swapped>(samples, 2 * i);
     const float imaginary = load<float, Swapped>(samples, 2 * i + 1);
-    out[i] = positive_or_nodata(real * real + imaginary * imaginary);
+    use(i, real * real + imaginary * imaginary);
   }
 }
 
 void power(Sample sample, bool swapped, const std::byte* samples, int64_t count, float* out) {
-  swapped ? power_of<true>(sample, samples, count, out)
-          : power_of<false>(sample, samples, count, out);
+  const auto use = [=](int64_t i, float p) { out[i] = p >= kLeastPower ? p : kNoData; };
+  swapped ? each_power<true>(sample, samples, count, use)
+          : each_power<false>(sample, samples, count, use);
+}
+
+void accumulate_power(Sample sample, bool swapped, const std::byte* samples, int64_t count,
+                      float* sums, float* counts) {
+  const auto use = [=](int64_t i, float p) {
+    sums[i] += p >= kLeastPower ? p : 0.0f;
+    counts[i] += p >= kLeastPower ? 1.0f : 0.0f;
+  };
+  swapped ? each_power<true>(sample, samples, count, use)
+          : each_power<false>(sample, samples, count, use);
 }
 
 void value(Sample sample, bool swapped, const std::byte* samples, int64_t count, float nodata,
            float* out) {
-  const auto step = [nodata](float x) { return x == nodata ? kNoData : x; };
-  swapped ? map_real<true>(sample, samples, count, out, step)
-          : map_real<false>(sample, samples, count, out, step);
+  const auto use = [=](int64_t i, float x) { out[i] = x == nodata ? kNoData : x; };
+  swapped ? each_real<true>(sample, samples, count, use)
+          : each_real<false>(sample, samples, count, use);
 }
 
 void modulate(const float* __restrict above, const float* __restrict below, float weight,
@@ -99,39 +108,49 @@ void accumulate(const float* __restrict values, int64_t count, float* __restrict
   }
 }
 
-void linear(float gain, int64_t count, float* values) {
-  for (int64_t i = 0; i < count; ++i) values[i] *= gain;
+void add_pairs(const float* __restrict values, int64_t pairs, float* __restrict out) {
+  for (int64_t i = 0; i < pairs; ++i) out[i] = values[2 * i] + values[2 * i + 1];
 }
 
-void root(float gain, int64_t count, float* values) {
-  for (int64_t i = 0; i < count; ++i) values[i] = __builtin_sqrtf(values[i] * gain);
+template <class Step>
+void finish(const float* __restrict values, int64_t count, std::byte* __restrict out, Step step) {
+  for (int64_t i = 0; i < count; ++i) {
+    const float result = step(values[i]);
+    std::memcpy(out + i * int64_t{sizeof result}, &result, sizeof result);
+  }
+}
+
+void linear(const float* values, float gain, int64_t count, std::byte* out) {
+  finish(values, count, out, [=](float x) { return x * gain; });
+}
+
+void root(const float* values, float gain, int64_t count, std::byte* out) {
+  finish(values, count, out, [=](float x) { return __builtin_sqrtf(x * gain); });
 }
 
 // With x = m 2^e and m within a factor √2 of 1, ln m = 2 atanh((m - 1) / (m + 1)). Three terms of
 // that series leave 6e-6 dB. The gain is added as a logarithm, so that it cannot underflow x.
-void decibel(float gain, int64_t count, float* values) {
+void decibel(const float* values, float gain, int64_t count, std::byte* out) {
   constexpr uint32_t kHalfRootTwo = 0x3f3504f3;
   constexpr float kPerOctave = 3.0102999566f;
   constexpr float kPerAtanh = 8.6858896381f;
   const auto offset = static_cast<float>(10 * __builtin_log10(static_cast<double>(gain)));
-  for (int64_t i = 0; i < count; ++i) {
-    const float x = values[i];
-    const bool subnormal = x < 0x1p-126f;
-    const uint32_t shifted = bits_as<uint32_t>(x * (subnormal ? 0x1p24f : 1.0f)) - kHalfRootTwo;
-    const float exponent =
-        static_cast<float>(static_cast<int32_t>(shifted) >> 23) - (subnormal ? 24.0f : 0.0f);
+  finish(values, count, out, [=](float x) {
+    const uint32_t shifted = bits_as<uint32_t>(x) - kHalfRootTwo;
+    const auto exponent = static_cast<float>(static_cast<int32_t>(shifted) >> 23);
     const float mantissa = bits_as<float>((shifted & 0x007fffff) + kHalfRootTwo);
     const float s = (mantissa - 1) / (mantissa + 1);
     const float s2 = s * s;
     const float series = s * (kPerAtanh + s2 * (kPerAtanh / 3 + s2 * (kPerAtanh / 5)));
     const float level = exponent * kPerOctave + offset + series;
     const float finite = x < __builtin_inff() ? level : x;
-    values[i] = x > 0 ? finite : kNoData;
-  }
+    return x >= kLeastPower ? finite : kNoData;
+  });
 }
 
 constexpr Loops loops_named(const char* name) {
-  return {name, swap, power, value, modulate, accumulate, linear, root, decibel};
+  return {name,      swap,   power, value,  modulate, accumulate, accumulate_power,
+          add_pairs, linear, root,  decibel};
 }
 
 }  // namespace

@@ -22,8 +22,10 @@ class Cells {
     return {first_ + index * size_, first_ + (index + 1) * size_};
   }
   Span extent() const { return {(*this)[0].begin, (*this)[count_ - 1].end}; }
+  // The size of all the cells if they are regular, or else 0.
+  int64_t common_size() const { return spans_.empty() ? size_ : 0; }
   // Whether the cells are just the samples of the extent.
-  bool one_to_one() const { return spans_.empty() && size_ == 1; }
+  bool one_to_one() const { return common_size() == 1; }
 
  private:
   Cells() = default;

@@ -25,9 +25,11 @@ constexpr const char* kAdvice =
     " Run `gdal-ceos doctor`. If its Python environment was moved or deleted, install gdal-ceos "
     "again and run `gdal-ceos install`, or set GDAL_CEOS_PYTHON to a Python that has it.";
 
-// -S skips the site module, for speed. It is needed only where the package lies elsewhere.
+// For speed, -S skips the site module, which is needed only where the package lies elsewhere, and
+// the collector rests while the modules load.
 constexpr const char* kBootstrap = R"(
-import os, sys
+import gc, os, sys
+gc.disable()
 sys.path = [entry for entry in sys.path if entry]
 if os.path.exists(os.path.join(sys.argv[1], "gdal_ceos", "helper.py")):
     sys.path.append(sys.argv[1])
@@ -35,6 +37,8 @@ else:
     import site
     site.main()
 from gdal_ceos.helper import serve
+gc.freeze()
+gc.enable()
 serve()
 )";
 

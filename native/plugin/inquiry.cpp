@@ -1,15 +1,23 @@
 #include "inquiry.h"
 
+#include <atomic>
 #include <filesystem>
 
 #include "file_service.h"
 #include "helper_pool.h"
+#include "ogr_spatialref.h"
 
 namespace ceos::plugin {
 namespace {
 // helper.py holds the same figure. Raise both when a message or the description changes shape.
 constexpr const char* kProtocol = "1";
 constexpr int kAttempts = 3;
+
+void open_proj_database() {
+  const CPLErrorStateBackuper error_state;
+  const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  OGRSpatialReference().importFromEPSG(4326);
+}
 }  // namespace
 
 Inquiry::Inquiry(const char* name, CSLConstList open_options) {
@@ -22,6 +30,9 @@ Message Inquiry::converse(HelperProcess& helper, const char* part) {
   Message request{kProtocol, part};
   request.insert(request.end(), subject_.begin(), subject_.end());
   helper.send(request);
+  // While a new helper starts up, the host can do what nearly every caller is about to need.
+  static std::atomic<bool> first{true};
+  if (first.exchange(false)) open_proj_database();
   for (;;) {
     Message message = helper.receive();
     if (message[0] == "result" || message[0] == "error") return message;

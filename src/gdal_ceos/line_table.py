@@ -22,7 +22,7 @@ def read_line_table(
 ) -> NDArray[np.void]:
     """`reference` is any time in the scene."""
     fields = layout.fields()
-    width = min(source.stride, max(field.last for field in fields))
+    width = min(source.stride, layout.extent())
     raw = np.empty((source.height, width), np.uint8)
     prefixes = source._replace(sample="uint8", width=width, pixel_offset=0)
     reader.read(Band("", "", prefixes), range(source.height), range(width), raw)

@@ -109,7 +109,9 @@ def _add_projection(item: Any, product: Product) -> None:
     if product.geotransform and product.crs:
         x, a, b, y, d, e = product.geotransform
         extension.transform = [a, b, x, d, e, y]
-        extension.wkt2 = require("pyproj", "stac").CRS(product.crs).to_wkt()
+        extension.wkt2 = (
+            require("rasterio.crs", "stac").CRS.from_wkt(product.crs).to_wkt(version="WKT2_2019")
+        )
         # Only a code that the WKT itself ends with: a near match would be another datum.
         if code := re.search(r'AUTHORITY\["EPSG","(\d+)"\]\]$', product.crs):
             extension.code = f"EPSG:{code[1]}"

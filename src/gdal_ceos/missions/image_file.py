@@ -74,7 +74,7 @@ def line_record(file: File, source: RecordSource, layout: type[R], line: int) ->
     """The fields of one of the file's lines, or None if it is missing or was never written."""
     if line >= source.lines_in_file:
         return None
-    count = min(source.stride, max(source.pixel_offset, layout.fields()[-1].last))
+    count = min(source.stride, max(source.pixel_offset, layout.extent()))
     record = layout(file.read(source.start + line * source.stride, count), file.path)
     if not any(record.data[:12]):
         return None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import struct
+from functools import cache
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar, overload
 
 from ..errors import FormatError
@@ -150,6 +151,11 @@ class Record:
         merged = {name: item for base in cls.__mro__[::-1] for name, item in vars(base).items()}
         found = [item for item in merged.values() if isinstance(item, Field)]
         return sorted(found, key=lambda field: field.first)
+
+    @classmethod
+    @cache
+    def extent(cls) -> int:
+        return max(field.last for field in cls.fields())
 
     def raw(self, field: Field[Any]) -> bytes:
         return self.data[field.first - 1 : field.last]
