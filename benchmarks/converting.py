@@ -1,0 +1,23 @@
+"""The time and the peak memory of `gdal-ceos convert`."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+
+from harness import Scenes, extra_memory
+
+
+def run(scenes: Scenes) -> None:
+    print("\ngdal-ceos convert on the SLC, sigma0 in dB")
+    for looks, geocoding in (("1x1", ""), ("8x4", ""), ("8x4", "resolution=25")):
+        with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
+            prepare = f"""
+import pathlib, rasterio, gdal_ceos
+from gdal_ceos.export.convert import Geocoding, convert
+product = gdal_ceos.open({scenes.slc.entry!r}, layer="sigma0", unit="db", looks={looks!r})
+"""
+            work = f"convert(product, pathlib.Path({folder!r}, 'a.tif'), Geocoding({geocoding}), False)"
+            start = time.perf_counter()
+            memory = extra_memory(prepare, work)
+        print(f"  looks {looks} {geocoding:16}{time.perf_counter() - start:6.1f} s{memory:7.0f} MB")

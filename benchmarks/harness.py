@@ -1,0 +1,113 @@
+"""Timing, memory and the synthetic scenes that the benchmarks share."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+
+import gdal_ceos
+from gdal_ceos.samples import write_sample
+
+SLC = {"pixels": 9612, "lines": 13700}
+L15 = {"pixels": 12870, "lines": 13161}
+
+
+class Scene:
+    def __init__(self, folder: Path, kind: str, **size: int) -> None:
+        if not any(folder.glob("VOL-*")):
+            write_sample(kind, folder, polarizations=("HH",), **size)
+            os.sync()
+        self.folder = folder
+        self.entry = str(next(folder.glob("VOL-*")))
+        self.image = next(p for p in folder.glob("IMG-*") if p.suffix not in (".xml", ".index"))
+        self.product = gdal_ceos.open(self.entry)
+        self.width, self.height = self.product.width, self.product.height
+        self.stride = (self.image.stat().st_size - 720) // self.height
+        self.prefix = self.stride - self.width * self.product.dtype.itemsize
+
+    def name(self, options: str) -> str:
+        return f"CEOS_PRODUCT:{options}:{self.entry}"
+
+    @cached_property
+    def raw_vrt(self) -> str:
+        """What a user of stock GDAL would write: one raw band."""
+        data_type = "CFloat32" if self.product.dtype.kind == "c" else "UInt16"
+        path = self.folder / "raw.vrt"
+        path.write_text(
+            f'<VRTDataset rasterXSize="{self.width}" rasterYSize="{self.height}">'
+            f'<VRTRasterBand dataType="{data_type}" band="1" subClass="VRTRawRasterBand">'
+            f'<SourceFilename relativeToVRT="1">{self.image.name}</SourceFilename>'
+            f"<ImageOffset>{720 + self.prefix}</ImageOffset><LineOffset>{self.stride}</LineOffset>"
+            f"<PixelOffset>{self.product.dtype.itemsize}</PixelOffset><ByteOrder>MSB</ByteOrder>"
+            "</VRTRasterBand></VRTDataset>"
+        )
+        return str(path)
+
+    def evict(self) -> None:
+        with self.image.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+class Scenes:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    @cached_property
+    def slc(self) -> Scene:
+        return Scene(self.folder / "slc", "alos2-l11", **SLC)
+
+    @cached_property
+    def l15(self) -> Scene:
+        return Scene(self.folder / "l15", "alos2-l15", **L15)
+
+    @cached_property
+    def large_slc(self) -> Scene:
+        return Scene(self.folder / "slc10", "alos2-l11", pixels=30396, lines=43323)
+
+
+def race(
+    contenders: Mapping[str, Callable[[], object]],
+    rounds: int = 5,
+    before: Callable[[], object] = lambda: None,
+) -> dict[str, float]:
+    """Median seconds. The contenders take turns, after one round that is not counted."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds + 1):
+        for name, run in contenders.items():
+            before()
+            start = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - start)
+    return {name: statistics.median(values[1:]) for name, values in times.items()}
+
+
+def report(title: str, times: Mapping[str, float]) -> None:
+    """Each time, and its ratio to the first."""
+    print(f"\n{title}")
+    ours = next(iter(times.values()))
+    for name, seconds in times.items():
+        print(f"  {name:44}{seconds * 1000:10.1f} ms{seconds / ours:9.2f}x", flush=True)
+
+
+def command(*arguments: object) -> Callable[[], object]:
+    return lambda: subprocess.run(list(map(str, arguments)), check=True, capture_output=True)
+
+
+def extra_memory(prepare: str, work: str) -> float:
+    """By how many MB `work` raises the peak resident size of a fresh process."""
+    script = f"""
+import re
+def peak():
+    return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
+{prepare}
+before = peak()
+{work}
+print((peak() - before) / 1024)
+"""
+    return float(subprocess.check_output([sys.executable, "-c", script], text=True).split()[-1])

@@ -1,0 +1,38 @@
+"""Runs the benchmarks: python benchmarks/run.py FOLDER [SECTION ...]
+
+FOLDER keeps the synthetic scenes between runs: 1.4 GB, and 10.6 GB more for `scaling`.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from gdal_ceos.installation import plugin_dir
+
+os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
+
+import calibration
+import converting
+import opening
+import placement
+import reading
+from harness import Scenes
+from osgeo import gdal
+
+SECTIONS = {
+    "reading": reading.run,
+    "opening": opening.run,
+    "calibration": calibration.run,
+    "scaling": calibration.scaling,
+    "converting": converting.run,
+    "placement": placement.run,
+}
+
+if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(SECTIONS):
+    sys.exit(f"{__doc__}\nSections: {', '.join(SECTIONS)}")
+gdal.UseExceptions()
+Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
+scenes = Scenes(Path(sys.argv[1]).absolute())
+print(f"GDAL {gdal.__version__}, {len(os.sched_getaffinity(0))} cores")
+for section in sys.argv[2:] or SECTIONS:
+    SECTIONS[section](scenes)
