@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from ..errors import FormatError
-from ..records import mos
-from ..records.fields import Record
-from ..records.walker import Link, link_at, walk
-from ..storage import File
+from ...errors import FormatError
+from ...records import mos
+from ...records.fields import Record
+from ...records.walker import Link, link_at, walk
+from ...storage import File
 
 R = TypeVar("R", bound=Record)
 _FIRST_TABLE_RECORD = 489
 
 
-def supplement_records(files: Sequence[File]) -> dict[str, Callable[[], Mapping[str, Any]]]:
-    for file in files:
-        # Up to two records of a volume directory may come first.
-        for link in islice(walk(file), 3):
-            if link.matches(mos.SupplementDescriptor):
-                return {
-                    "CEOS_SUPPLEMENT": link.read(mos.SupplementDescriptor).as_dict,
-                    "CEOS_ORBIT": partial(_orbit, link),
-                    "CEOS_ATTITUDE": partial(_attitude, link),
-                    "CEOS_DETECTOR_GAINS_OFFSETS": partial(_detector_tables, link),
-                }
-    return {}
+def supplement_records(file: File | None) -> dict[str, Callable[[], Mapping[str, Any]]]:
+    readers = {
+        "CEOS_SUPPLEMENT": lambda descriptor: descriptor.read(mos.SupplementDescriptor).as_dict(),
+        "CEOS_ORBIT": _orbit,
+        "CEOS_ATTITUDE": _attitude,
+        "CEOS_DETECTOR_GAINS_OFFSETS": _detector_tables,
+    }
+    return {name: partial(_read, file, read) for name, read in readers.items()} if file else {}
+
+
+def _read(file: File, read: Callable[[Link], dict[str, Any]]) -> dict[str, Any]:
+    # Up to two records of a volume directory may come first.
+    for link in islice(walk(file), 3):
+        if link.matches(mos.SupplementDescriptor):
+            return read(link)
+    raise FormatError(f"{file.path}: the file descriptor record is missing")
 
 
 def _numbered(descriptor: Link, number: int, layout: type[R]) -> R:

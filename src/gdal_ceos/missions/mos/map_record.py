@@ -12,13 +12,13 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
-from ..geometry.arithmetic import near_longitude
-from ..geometry.ellipsoid import BESSEL, GRS80
-from ..geometry.geolocation import Gcp, Geolocation
-from ..geometry.map_grid import MapGrid
-from ..geometry.projections import Datum, PolarStereographic, Projection, Utm
-from ..records.mos import MosMapProjection, SceneHeader
-from ..scene import Raster
+from ...geometry.arithmetic import near_longitude
+from ...geometry.ellipsoid import BESSEL, GRS80
+from ...geometry.geolocation import Gcp, Geolocation
+from ...geometry.map_grid import MapGrid
+from ...geometry.projections import Datum, PolarStereographic, Projection, Utm
+from ...records.mos import MosMapProjection, SceneHeader
+from ...scene import Raster
 
 _CENTRE_TOLERANCE = 1.0  # m; Bessel and GRS 80 differ by hundreds in Japan
 _TICK_TOLERANCE = 2.0  # pixels; a tick's position is a whole number
