@@ -1,4 +1,4 @@
-"""Calibrated backscatter: against numpy, as a view of the whole scene, and at ten times the size."""
+"""Calibrated backscatter: against numpy, as a view of a whole scene, and at ten times the size."""
 
 from __future__ import annotations
 

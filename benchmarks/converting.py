@@ -17,7 +17,8 @@ import pathlib, rasterio, gdal_ceos
 from gdal_ceos.export.convert import Geocoding, convert
 product = gdal_ceos.open({scenes.slc.entry!r}, layer="sigma0", unit="db", looks={looks!r})
 """
-            work = f"convert(product, pathlib.Path({folder!r}, 'a.tif'), Geocoding({geocoding}), False)"
+            output = f"pathlib.Path({folder!r}, 'a.tif')"
+            work = f"convert(product, {output}, Geocoding({geocoding}), False)"
             start = time.perf_counter()
             memory = extra_memory(prepare, work)
         print(f"  looks {looks} {geocoding:16}{time.perf_counter() - start:6.1f} s{memory:7.0f} MB")
