@@ -70,6 +70,8 @@ def _absolute(path: str, working_directory: str) -> str:
     if "\0" in path:
         raise FormatError(f"{path!r}: not a path")
     path = path.rstrip("/") or path
+    if chained := re.fullmatch(r"(zip|tar)://(.*?)::(.+)", path, re.DOTALL):  # fsspec's spelling
+        path = f"/vsi{chained[1]}/{chained[3]}/{chained[2]}".rstrip("/")
     if inner := re.match(r"(/vsi(?:zip|tar)/)(?!vsi|\{)(.+)", path, re.DOTALL):
         return inner[1] + _absolute(inner[2], working_directory)
     if path.startswith("/vsi") or re.match(r"[A-Za-z][\w+.-]*(://|::)", path):
@@ -93,7 +95,7 @@ def _mission_of(entry: File) -> Mission:
 
 def _products_under(top: Folder) -> Iterator[tuple[Mission, Folder, File]]:
     """An archive is searched a few folders down; on disk only a MOS medium's scene folders are."""
-    archived = top.path.startswith(("/vsizip/", "/vsitar/")) or "::" in top.path
+    archived = top.path.startswith(("/vsizip/", "/vsitar/"))
     queue = [(top, MAX_ARCHIVE_DEPTH if archived else 0)]
     for searched, (folder, depth) in enumerate(queue):
         if searched == MAX_FOLDERS_SEARCHED:

@@ -99,6 +99,11 @@ class Scene(NamedTuple):
     orbit: Callable[[], Orbit | None] | None = None
     slant_range: Callable[[], Grid | None] | None = None
 
+    @property
+    def lists_products(self) -> bool:
+        """Whether its parts are whole products, rather than scans or bursts of one."""
+        return not self.files
+
 
 class Mission:
     """A family of products."""

@@ -14,7 +14,7 @@ from .errors import FormatError
 from .limits import MAX_FOLDER_ENTRIES
 
 FOLDER = -1
-HEAD_BYTES = 8192  # holds a volume file, or an image's descriptor and first prefix
+HEAD_BYTES = 10240  # holds a volume file, a MOS leader, or an image's descriptor and first prefix
 _SMALL_ENOUGH_TO_INFLATE = 32 << 20
 
 

@@ -203,8 +203,8 @@ class CeosBackend(BackendEntrypoint):
         product = _product(filename_or_obj, options)
         if product.bands:
             return {"/": _dataset(product, drop_variables)}
-        scans = {part.options.scan for part in product._scene.parts if part.path == product.path}
-        if not scans:
+        scans = {part.options.scan for part in product._scene.parts}
+        if product._scene.lists_products or not scans:
             raise OptionError(f"{product.path}: open one of {', '.join(product.subdatasets)}")
         return {"/": xr.Dataset(attrs=_attributes(product))} | {
             f"/scan{scan}": _dataset(

@@ -16,6 +16,7 @@ import numpy as np
 from ..description import Band
 from ..errors import CeosError
 from ..extras import require
+from ..filesystems.rasters import failures
 from ..metadata import geolocation_items
 from ..outputs import staged
 from ..product import Product
@@ -37,7 +38,6 @@ def convert(
     progress: Progress = lambda done: None,
 ) -> None:
     rasterio = require("rasterio", "rasterio")
-    failures = (rasterio.errors.RasterioError, require("rasterio._err", "rasterio").CPLE_BaseError)
     bands = product._bands()
     with ExitStack() as stack:
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_TIFF_INTERNAL_MASK=True))
@@ -63,7 +63,7 @@ def convert(
                 predictor="NO" if product.dtype.kind == "c" else "YES", blocksize=TILE,
                 num_threads="ALL_CPUS", overviews="FORCE_USE_EXISTING" if levels else "NONE",
             )  # fmt: skip
-        except failures as error:
+        except failures() as error:
             raise CeosError(f"{product.path}: cannot write {destination}: {error}") from None
     progress(1.0)
 

@@ -17,7 +17,7 @@ def reopened(product: Product, **changes: Any) -> Product:
 def pieces(product: Product) -> list[Product]:
     """The scans or bursts that together cover a product's ground, or else the product itself."""
     parts = product._scene.parts
-    if any(part.path != product.path for part in parts):
+    if product._scene.lists_products:
         choices = "\n  ".join(product.subdatasets)
         raise OptionError(f"{product.path}: it holds several products; choose one of\n  {choices}")
     if not parts:

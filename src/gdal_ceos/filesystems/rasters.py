@@ -15,6 +15,12 @@ from ..storage import RasterFacts
 from .remote import as_gdal_path
 
 
+def failures() -> tuple[type[Exception], ...]:
+    """What rasterio raises, which has no one base class."""
+    own, gdal = require("rasterio.errors", "rasterio"), require("rasterio._err", "rasterio")
+    return own.RasterioError, own.RasterioIOError, gdal.CPLE_BaseError
+
+
 def _open(path: str, driver: str) -> Any:
     rasterio = require("rasterio", "rasterio")
     # No stray .aux.xml or world file, and no setting that shifts PixelIsPoint by half a pixel.
@@ -23,7 +29,7 @@ def _open(path: str, driver: str) -> Any:
         with rasterio.Env(**settings), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             return rasterio.open(path, driver=driver, sharing=False)
-    except rasterio.errors.RasterioError as error:
+    except failures() as error:
         raise FormatError(f"{path}: not a readable {driver} raster: {error}") from None
 
 
@@ -57,7 +63,7 @@ class Decoder:
         try:
             with self._lock:
                 values = self._dataset.read([1, 2] if source.paired else [1], window=window)
-        except require("rasterio.errors", "rasterio").RasterioError as error:
+        except failures() as error:
             raise FormatError(f"{source.path}: {error.__cause__ or error}") from None
         interleaved = np.moveaxis(values, 0, -1)
         return interleaved.astype(

@@ -19,7 +19,7 @@ def as_url(path: str) -> str | None:
     for scheme, prefix in (*_PREFIXES.items(), ("", "/vsicurl/")):
         if path.startswith(prefix):
             return scheme + path[len(prefix) :]
-    return path if re.match(r"[A-Za-z][\w+.-]*://", path) else None
+    return path if re.match(r"[A-Za-z][\w+.-]*(://|::)", path) else None
 
 
 def as_gdal_path(path: str) -> str:

@@ -81,6 +81,16 @@ class Polyline:
         self._start = xs[0], ys[0], slopes[0]
         self._bends = [(x, b - a) for x, (a, b) in zip(xs[1:], pairwise(slopes), strict=False)]
 
+    @classmethod
+    def through_rounded(cls, xs: Sequence[float], ys: Sequence[float], rounding: float) -> Polyline:
+        """One straight line, if the points leave it by no more than their rounding."""
+        mean_x, mean_y = sum(xs) / len(xs), sum(ys) / len(ys)
+        offsets = [(x - mean_x, y - mean_y) for x, y in zip(xs, ys, strict=True)]
+        slope = sum(x * y for x, y in offsets) / sum(x * x for x, _ in offsets)
+        if any(abs(y - slope * x) > rounding for x, y in offsets):
+            return cls(xs, ys)
+        return cls((mean_x, mean_x + 1), (mean_y, mean_y + slope))
+
     def __call__(self, x: Number) -> Number:
         x0, y0, slope = self._start
         y = y0 + slope * (x - x0)

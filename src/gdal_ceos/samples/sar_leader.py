@@ -120,7 +120,14 @@ def _summary(spec: Spec, family: Family, swath: Swath, grid: MapGrid | None) -> 
         "range_pulse_width": 30.0,
         "baseband_conversion": "YES",
         "range_compressed": "YES",
-        "quantization_bits": 8,
+        "like_polarized_gain": 86.0,
+        "cross_polarized_gain": 86.0,
+        "quantization_bits": None if is_strix else 8,
+        **dict.fromkeys(("i_bias", "q_bias", "iq_gain_imbalance"), 0.0),
+        **dict.fromkeys(("electronic_boresight", "mechanical_boresight"), 0.0),
+        "elevation_beam_width": 4.9,
+        "azimuth_beam_width": 1.3,
+        "beam_center_direction": 0.0,
         "quantizer": "UNIFORM I,Q",
         "echo_tracker": "OFF",
         "prf": spec.line_rate * (1400 if is_strix else 1000),  # StriX resamples in azimuth
@@ -283,6 +290,7 @@ def _quality(swath: Swath) -> dict[str, Any]:
     return {
         "sequence_number": 1,
         "channel_count": 1,
+        "azimuth_resolution": 4.5,
         "slant_range_resolution": swath.range_spacing / 0.8,
     }
 

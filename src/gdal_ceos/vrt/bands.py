@@ -14,6 +14,8 @@ from .elements import Element, Input, add, add_source, function_band, sourced_ba
 
 _GAIN_STEP = 0.0008  # dB, so that a step is never more than half of this from the kernel's gain
 _MAX_GAIN_STEPS = 4000
+# "real" changes nothing, but makes GDAL compute in Float32 whatever the type of the buffer.
+_FINISHES = {"decibel": ("dB", {"fact": 10}), "root": ("sqrt", {}), "linear": ("real", {})}
 
 
 class Inexpressible(Exception):
@@ -65,16 +67,16 @@ class BandWriter:
         present = max(0, source.lines_in_file - source.first_line)
         if present >= source.height:
             return raw
-        # A raw band can read zeros past the end of a file. A source that cannot be opened makes
-        # that an error, and its name is the message.
+        # A raw band can read zeros past the end of a file. A pixel function that does not exist
+        # makes each such read an error instead, and its name is the message.
         element = sourced_band(data_type)
         if present:
             add_source(element, Input.nested(raw, width, present))
         first, missing = source.first_line + present, source.height - present
         message = f"{posixpath.basename(name)} is cut short, and line {first} on is missing"
-        add_source(
-            element, Input(message, width, missing, data_type), to=(0, present, width, missing)
-        )
+        failing = function_band(message, data_type, data_type, size=(width, missing))
+        place = (0, present, width, missing)
+        add_source(element, Input.nested(failing, width, missing), to=place)
         return element
 
     def _line_validity(self, source: RecordSource, valid: int) -> Element:
@@ -124,11 +126,8 @@ class BandWriter:
             fine, element = nested(element), sourced_band("Float32", math.nan)
             add_source(element, fine, "AveragedSource", (0, 0, *self._size), covered)
         linear = Input.nested(element, *self._size)
-        if step.scale == "decibel":
-            return function_band("dB", "Float32", "Float32", linear, size=self._size, fact=10)
-        if step.scale == "root":
-            return function_band("sqrt", "Float32", "Float32", linear, size=self._size)
-        return element
+        function, arguments = _FINISHES[step.scale]
+        return function_band(function, "Float32", "Float32", linear, size=self._size, **arguments)
 
 
 def _gain_steps(grid: Grid, width: int) -> Input:

@@ -20,7 +20,8 @@ def line_times(lines: Sequence[Line], orbit: Orbit) -> Polyline:
     seconds = [(time - orbit.epoch).total_seconds() for _, time in timed]
     if len(set(seconds)) < 2:
         raise OrbitError("the line prefixes give no times")
-    return Polyline([number for number, _ in timed], seconds)
+    rounding = 1e-6 if any(time.microsecond % 1000 for _, time in timed) else 1e-3
+    return Polyline.through_rounded([number for number, _ in timed], seconds, rounding)
 
 
 def from_positions(lines: Sequence[Line], orbit: Orbit, radar: Radar, width: int) -> SightAt:
@@ -52,8 +53,10 @@ def from_positions(lines: Sequence[Line], orbit: Orbit, radar: Radar, width: int
             spacing, skew = radar.range_spacing, (middle.ahead - near.ahead) / (width / 2)
         columns.append((time, near.slant_range, spacing, near.ahead, skew))
     numbers = [line.number for line in lines]
+    roundings = (0.1 / 7000, 0.1, 0.2 / steps, 0.1, 0.2 / steps)  # what 0.1 m makes of each
     time_at, range_at, spacing_at, ahead_at, skew_at = (
-        Polyline(numbers, column) for column in zip(*columns, strict=True)
+        Polyline.through_rounded(numbers, column, rounding)
+        for column, rounding in zip(zip(*columns, strict=True), roundings, strict=True)
     )
     side = middle.side
 
@@ -75,7 +78,8 @@ def from_times_and_ranges(
     if not radar.zero_doppler and not (radar.doppler and radar.wavelength):
         raise OrbitError("the image is not at zero Doppler, and its Doppler centroid is blank")
     time_at = line_times(lines, orbit)
-    range_at = Polyline([line.number for line in ranged], [line.slant_range for line in ranged])
+    numbers, ranges = [line.number for line in ranged], [line.slant_range for line in ranged]
+    range_at = Polyline.through_rounded(numbers, ranges, 1.0)
     arc = orbit.arc(*sorted((time_at(0), time_at(height - 1))))
 
     def sight(pixel: Number, line: Number) -> Sight:
