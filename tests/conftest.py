@@ -1,0 +1,67 @@
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from gdal_ceos.samples import write_sample
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ["no_proxy"] = "127.0.0.1"
+
+
+def _maker(folder):
+    numbers = itertools.count()
+
+    def make(kind, into=None, **changes):
+        """A small sample, in a folder of its own."""
+        size = {"lines": 48} if kind.startswith("mos") else {"lines": 48, "pixels": 40}
+        return write_sample(kind, into or folder / f"product{next(numbers)}", **size | changes)
+
+    return make
+
+
+@pytest.fixture
+def make(tmp_path):
+    return _maker(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def make_once(tmp_path_factory):
+    return _maker(tmp_path_factory.mktemp("samples"))
+
+
+@pytest.fixture
+def real():
+    if "GDAL_CEOS_REAL_DATA" not in os.environ:
+        pytest.skip("GDAL_CEOS_REAL_DATA does not name the agencies' files")
+    return Path(os.environ["GDAL_CEOS_REAL_DATA"])
+
+
+@pytest.fixture
+def real_l15(real, tmp_path):
+    """JAXA's level 1.5, with 20 lines after each descriptor. Pixel x of line y is 7y + x + 1."""
+    folder = tmp_path / "real"
+    folder.mkdir()
+    for path in (real / "alos2-l15").iterdir():
+        shutil.copyfile(path, folder / path.name)
+    for path in folder.glob("IMG-*"):
+        with path.open("ab") as file:
+            for y in range(20):
+                header = (
+                    (y + 2).to_bytes(4, "big")
+                    + bytes([50, 11, 18, 20])
+                    + (25932).to_bytes(4, "big")
+                )
+                file.write(header.ljust(192, b"\0"))
+                file.write(b"".join((7 * y + x + 1).to_bytes(2, "big") for x in range(12870)))
+    return folder

@@ -1,0 +1,72 @@
+"""Uses all of a product, for the mutation tests and the fuzzer. Only our errors may come out."""
+
+import json
+import warnings
+from contextlib import suppress
+
+import gdal_ceos
+from gdal_ceos import wire
+from gdal_ceos.cli.report import as_json, as_summary
+from gdal_ceos.filesystems import FileSystem
+from gdal_ceos.opening import open_dataset
+
+
+def as_the_plugin_would(name):
+    opened = open_dataset(FileSystem(), name, (), "/", lambda message: None)
+    for part in (wire.description_part(opened), wire.geolocation_part(opened)):
+        json.dumps(part, allow_nan=False)
+
+
+def exercise(entry):
+    """Returns how many datasets opened."""
+    names, opened = [str(entry)], 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for name in names:
+            with suppress(gdal_ceos.CeosError):
+                product = gdal_ceos.open(name)
+                opened += 1
+                uses = [lambda p: p.read((slice(2), slice(4))), lambda p: p.to_vrt()]
+                if len(names) == 1:
+                    names += [
+                        n
+                        for n in product.subdatasets
+                        if "GAMMA0" in n or "LOOK" in n or "SCAN=1:" in n
+                    ]
+                    uses += [
+                        as_json,
+                        as_summary,
+                        type(product).line_table,
+                        lambda p: as_the_plugin_would(p.path),
+                    ]
+                for use in uses:
+                    with suppress(gdal_ceos.CeosError):
+                        use(product)
+    return opened
+
+
+def header_spans(path):
+    """The stretches of a file that are parsed: not pixels, and not the opaque megabytes."""
+    data, spans, offset = path.read_bytes(), [], 0
+    if data[:4] != b"\0\0\0\1":
+        return [(0, len(data) if path.suffix in (".txt", ".xml", ".baselines") else 400)]
+    while offset < len(data) and len(spans) < (2 if path.name[:3] in ("IMG", "SPL") else 20):
+        length = int.from_bytes(data[offset + 8 : offset + 12], "big")
+        spans.append((offset, min(len(data[offset : offset + length].rstrip()), 3200)))
+        offset += len(data) if path.name.startswith("TRL") else length
+    return spans
+
+
+POISONS = (
+    b"\0" * 4,
+    b"\xff" * 4,
+    b"9" * 8,
+    b" " * 16,
+    b"NAN",
+    b"-1",
+    b"0",
+    b" 1E+300",
+    b"E-300",
+    b"<",
+    b"\x7f\xff",
+)

@@ -1,0 +1,11 @@
+"""These tests need the system's GDAL, its Python bindings and QGIS."""
+
+import os
+
+from gdal_ceos.installation import plugin_dir
+
+os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
+
+from osgeo import gdal
+
+gdal.UseExceptions()
