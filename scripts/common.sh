@@ -1,0 +1,25 @@
+# Shared by scripts/demo and scripts/test. Both work in the top folder of the checkout.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+export PIP_DISABLE_PIP_VERSION_CHECK=1
+
+BUILD_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev)
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+  local missing=() package as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Makes .venv, which also sees Debian's osgeo, rasterio and qgis.
+need_environment() {
+  [[ -x .venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages .venv
+}
