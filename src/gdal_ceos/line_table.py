@@ -53,5 +53,5 @@ def _times(columns: dict[str, NDArray[Any]], reference: datetime | None) -> NDAr
     half = _MICROSECONDS_A_DAY // 2
     offsets = (of_day - near + half) % _MICROSECONDS_A_DAY - half
     times: NDArray[np.datetime64] = (near + offsets).astype("datetime64[us]")
-    times[np.abs(offsets) > 3_600_000_000] = np.datetime64("NaT")  # a blank or damaged prefix
+    times[np.abs(offsets) > 3_600_000_000] = np.datetime64("NaT", "us")  # a blank or damaged prefix
     return times

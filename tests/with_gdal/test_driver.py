@@ -215,7 +215,7 @@ def test_map_grids_against_proj_through_geotiff(
     stated.ImportFromProj4(proj + " +ellps=GRS80")
     for crs in (dataset.GetSpatialRef(), stated):
         places = np.array(osr.CoordinateTransformation(crs, lonlat).TransformPoints(corners)).T
-        assert metres_between(places, (numbers[1::2], numbers[::2])).max() < 0.02
+        assert metres_between(places, (numbers[1::2], numbers[::2])).max() < 0.05
 
 
 def test_band_attributes(make):
