@@ -63,6 +63,9 @@ def test_gunw_layers(make):
     assert product.pixel_to_ground(19.5, 23.5) == pytest.approx((138.73, 35.36), abs=1e-9)
     assert product.records["BASELINES"]["pair"][1]["perpendicular_baseline"] == -420
     assert "-420.0" in cli("info", sample.entry).stdout
+    sibling(sample, "*.baselines").write_text("")
+    with pytest.warns(gdal_ceos.CeosWarning, match="empty, so there are no baselines"):
+        assert "BASELINES" not in gdal_ceos.open(sample.entry).records
 
 
 def test_a_missing_layer_file_removes_only_that_layer(make):

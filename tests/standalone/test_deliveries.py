@@ -170,6 +170,18 @@ def test_sidecar_encodings(make, kind, pattern, encode):
     assert "東京" in str(expected[1])
 
 
+@pytest.mark.parametrize(
+    ("note", "declared", "saved"),
+    [("Côté", "windows-1252", "cp1252"), ("東京", "EUC-JP", "euc-jp"), ("東京", "EUC-JP", "utf-8")],
+)
+def test_an_xml_sidecar_in_the_encoding_that_it_declares(make, note, declared, saved):
+    sidecar = sibling(make("strix-grd"), "*.xml")
+    body = sidecar.read_text().rpartition("?>")[2]
+    body = body.replace("<gml:using>", f"<note>{note}</note><gml:using>")
+    sidecar.write_text(f'<?xml version="1.0" encoding="{declared}"?>{body}', saved)
+    assert gdal_ceos.open(sidecar).records["STRIX"]["note"] == note
+
+
 def test_the_summary_overrides_no_header_and_may_be_a_workreport(make):
     sample = make("alos2-l11")
     expected, summary = gdal_ceos.open(sample.entry).metadata, sibling(sample, "summary.txt")

@@ -149,7 +149,11 @@ def _baselines_file(request: Request, sidecar: KeyValues) -> File | None:
             request.warn(f"{sidecar.path}: cannot tell which of {', '.join(names)} is its own")
             return None
         names = matching
-    return request.folder.file(names[0]) if names else None
+    file = request.folder.file(names[0]) if names else None
+    if file and not file.size:
+        request.warn(f"{file.path}: the file is empty, so there are no baselines")
+        return None
+    return file
 
 
 def _read_baselines(file: File) -> dict[str, Any]:

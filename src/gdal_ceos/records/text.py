@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 from datetime import datetime
 
 from ..errors import FormatError
@@ -17,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED_CODE_PAGE = (
+    rb"""(?i)^\s*<\?xml[^>]*encoding=["']((?:windows|cp|iso|latin|euc|gb|big5|koi8|uhc)[\w-]*)"""
 )
 
 
@@ -33,14 +37,18 @@ def decode(data: bytes) -> str:
     even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
     if marked is None and max(even, odd) > min(len(data), 200) // 4:
         marked = "utf-16-be" if even > odd else "utf-16-le"
-    if marked:
-        text = data.decode(marked, "replace")
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("cp932", "replace")
+    text = data.decode(marked, "replace") if marked else _decode_unmarked(data)
     return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _decode_unmarked(data: bytes) -> str:
+    """UTF-8 comes first, since an editor that converts a file leaves its declaration as it was."""
+    declared = [name.decode() for name in re.findall(_DECLARED_CODE_PAGE, data[:200])]
+    for encoding in ("utf-8", *declared, "cp932"):
+        with suppress(LookupError, ValueError):
+            return data.decode(encoding)
+    readings = (data.decode(encoding, "replace") for encoding in ("utf-8", "cp932"))
+    return min(readings, key=lambda text: text.count("\ufffd"))
 
 
 def fold(key: str) -> str:
