@@ -3,7 +3,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-BUILD_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev)
+BASE_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev python3-rasterio)
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
@@ -19,7 +19,16 @@ need_packages() {
     apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# pip splits its settings at spaces, which a URL does not have.
+file_url() {
+  /usr/bin/python3 -c 'import pathlib, sys; print(pathlib.Path(sys.argv[1]).absolute().as_uri())' "$1"
+}
+
 # Makes .venv, which also sees Debian's osgeo, rasterio and qgis.
 need_environment() {
   [[ -x .venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages .venv
+  # Debian's bindings are built for its own numpy, and its rasterio must not give way to a wheel.
+  /usr/bin/python3 -c 'import numpy, rasterio
+print(f"numpy<{int(numpy.__version__[0]) + 1}\nrasterio=={rasterio.__version__}")' >.venv/constraints.txt
+  printf '[install]\nconstraint = %s\n' "$(file_url .venv/constraints.txt)" >.venv/pip.conf
 }

@@ -18,3 +18,8 @@ def require(module: str, extra: str) -> Any:
         raise MissingExtraError(
             f"this needs the extra '{extra}' ({error}): install gdal-ceos[{extra}]"
         ) from error
+    except ValueError as error:  # how a compiled module says that it was built for another numpy
+        raise MissingExtraError(
+            f"{module} is installed but does not load ({error}): install the numpy that it was "
+            "built for, such as 'numpy<2' for Debian's packages"
+        ) from error

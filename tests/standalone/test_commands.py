@@ -126,3 +126,11 @@ def test_a_missing_dependency_names_its_extra(make, module, command, extra):
     done = python(script, command[0], make("alos2-l15").entry, *command[1:], check=False)
     assert done.returncode == 1
     assert f"gdal-ceos[{extra}]" in done.stderr
+
+
+def test_a_dependency_built_for_another_numpy(make, tmp_path):
+    (tmp_path / "rasterio.py").write_text("raise ValueError('numpy.dtype size changed')")
+    entry = make("alos2-l15").entry
+    done = cli("convert", entry, tmp_path / "x.tif", check=False, PYTHONPATH=str(tmp_path))
+    assert done.returncode == 1
+    assert "rasterio is installed but does not load" in done.stderr
