@@ -1,4 +1,4 @@
-"""Puts the plugin where GDAL finds it, and checks that it works."""
+"""Puts the plugin where GDAL finds it."""
 
 from __future__ import annotations
 
@@ -7,31 +7,28 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from . import _kernel
 from .errors import CeosError
 from .outputs import staged
 
-_PLUGIN = "gdal_CEOS_PRODUCT.so"
-_NOTE = "gdal_CEOS_PRODUCT.cfg"  # interpreter.cpp reads it
-_REBUILD = (
+PLUGIN = "gdal_CEOS_PRODUCT.so"
+NOTE = "gdal_CEOS_PRODUCT.cfg"  # interpreter.cpp reads it
+REBUILD = (
     "install that GDAL's headers (libgdal-dev on Debian), then reinstall gdal-ceos from source "
     "with `pip install --force-reinstall --no-deps --no-cache-dir`"
 )
 
 
-def _built_plugin() -> Path | None:
-    return next(Path(_kernel.__file__).with_name("plugins").glob(f"*/{_PLUGIN}"), None)
+def built_plugin() -> Path | None:
+    return next(Path(_kernel.__file__).with_name("plugins").glob(f"*/{PLUGIN}"), None)
 
 
 def _need_plugin() -> Path:
-    plugin = _built_plugin()
+    plugin = built_plugin()
     if plugin is None:
-        raise CeosError(f"this gdal-ceos was built without its GDAL plugin; to get it, {_REBUILD}")
+        raise CeosError(f"this gdal-ceos was built without its GDAL plugin; to get it, {REBUILD}")
     return plugin
 
 
@@ -40,7 +37,7 @@ def plugin_dir() -> Path:
     return _need_plugin().parent.parent
 
 
-def _output(*command: str, **variables: str) -> str | None:
+def output_of(*command: str, **variables: str) -> str | None:
     try:
         done = subprocess.run(
             command, capture_output=True, text=True, errors="replace", env=os.environ | variables
@@ -52,10 +49,10 @@ def _output(*command: str, **variables: str) -> str | None:
 
 def gdal_plugin_folder() -> Path:
     """The one built into GDAL, which a program started from the desktop uses."""
-    named = _output("gdal-config", "--plugindir") or ""  # from GDAL 3.9
+    named = output_of("gdal-config", "--plugindir") or ""  # from GDAL 3.9
     if named.startswith("/"):
         return Path(named)
-    linked = re.search(r"libgdal\S* => (/\S+)", _output("ldd", str(_need_plugin())) or "")
+    linked = re.search(r"libgdal\S* => (/\S+)", output_of("ldd", str(_need_plugin())) or "")
     if linked:
         library = Path(linked[1]).resolve()
         built_in = re.search(rb"\0(/[^\0]*/gdalplugins)\0", library.read_bytes())
@@ -65,32 +62,30 @@ def gdal_plugin_folder() -> Path:
 
 def install(folder: Path | None) -> Path:
     plugin = _need_plugin()
-    version, running = plugin.parent.name, _gdal_version()
+    version, running = plugin.parent.name, gdal_version()
     if folder is None and running and not running.startswith(f"{version}."):
-        raise CeosError(f"the plugin is for GDAL {version}, but gdalinfo is {running}: {_REBUILD}")
+        raise CeosError(f"the plugin is for GDAL {version}, but gdalinfo is {running}: {REBUILD}")
     folder = folder or gdal_plugin_folder()
     # Once the version's folder exists GDAL looks only there, which would hide its neighbours.
-    neighbours = any(path.name != _PLUGIN for path in folder.glob("*.so"))
+    neighbours = any(path.name != PLUGIN for path in folder.glob("*.so"))
     target = folder if neighbours and not (folder / version).is_dir() else folder / version
     try:
         target.mkdir(parents=True, exist_ok=True)
-        with staged(target / _NOTE, overwrite=True) as draft:
+        with staged(target / NOTE, overwrite=True) as draft:
             draft.write_bytes(os.fsencode(f"{sys.executable}\n{Path(__file__).parent.parent}\n"))
-        with staged(target / _PLUGIN, overwrite=True) as draft:
+        with staged(target / PLUGIN, overwrite=True) as draft:
             shutil.copy(plugin, draft)
     except (OSError, CeosError) as error:
         raise CeosError(
             f"cannot install into {target} ({error}); run this with sudo, or set GDAL_DRIVER_PATH "
             "to what `gdal-ceos plugin-dir` prints"
         ) from None
-    return target / _PLUGIN
+    return target / PLUGIN
 
 
 def _installed_in(folder: Path) -> list[Path]:
     return [
-        note.with_name(_PLUGIN)
-        for pattern in (_NOTE, f"*/{_NOTE}")
-        for note in folder.glob(pattern)
+        note.with_name(PLUGIN) for pattern in (NOTE, f"*/{NOTE}") for note in folder.glob(pattern)
     ]
 
 
@@ -100,7 +95,7 @@ def uninstall(folder: Path | None) -> list[Path]:
     try:
         for plugin in plugins:
             plugin.unlink(missing_ok=True)
-            plugin.with_name(_NOTE).unlink()
+            plugin.with_name(NOTE).unlink()
             if plugin.parent != folder and not any(plugin.parent.iterdir()):
                 plugin.parent.rmdir()
     except OSError as error:
@@ -110,64 +105,6 @@ def uninstall(folder: Path | None) -> list[Path]:
     return plugins
 
 
-def _gdal_version() -> str | None:
-    match = re.search(r"GDAL (\d+\.\d+\.\d+)", _output("gdalinfo", "--version") or "")
+def gdal_version() -> str | None:
+    match = re.search(r"GDAL (\d+\.\d+\.\d+)", output_of("gdalinfo", "--version") or "")
     return match[1] if match else None
-
-
-class Finding(NamedTuple):
-    subject: str
-    text: str
-    remedy: str | None = None  # only where something is wrong
-
-
-def diagnose() -> Iterator[Finding]:
-    yield Finding("interpreter", f"{sys.executable} (Python {sys.version.split()[0]})")
-    yield Finding("kernel", _kernel.instruction_set())
-    probe = "import rasterio as r; print(r.__version__, 'on GDAL', r.__gdal_version__)"
-    rasterio = _output(sys.executable, "-c", probe) or ""
-    yield Finding("rasterio", rasterio if rasterio[:1].isdigit() else "not installed")
-    running, plugin = _gdal_version(), _built_plugin()
-    yield Finding(
-        "GDAL", f"{running} ({shutil.which('gdalinfo')})" if running else "no gdalinfo on the PATH"
-    )
-    if plugin is None:
-        yield Finding("plugin", "not built; the Python and VRT routes work without it", _REBUILD)
-        return
-    version = plugin.parent.name
-    mismatch = running is not None and not running.startswith(f"{version}.")
-    yield Finding("plugin", f"{plugin}, for GDAL {version}", _REBUILD if mismatch else None)
-    if running and not mismatch:
-        yield from _try_gdalinfo(plugin)
-
-
-def _try_gdalinfo(built: Path) -> Iterator[Finding]:
-    from .samples import write_sample
-
-    with tempfile.TemporaryDirectory() as folder:
-        sample = write_sample("alos2-l15", Path(folder), lines=8, pixels=8)
-        report = _output("gdalinfo", str(sample.entry), CPL_DEBUG="GDAL") or ""
-    loaded = re.search(rf"Auto register (.*{_PLUGIN})", report)
-    if loaded is None:
-        yield Finding(
-            "driver",
-            "GDAL does not load the plugin",
-            f"run `gdal-ceos install`, or export GDAL_DRIVER_PATH={built.parent.parent}",
-        )
-        return
-    used = Path(loaded[1])
-    stale = used.read_bytes() != built.read_bytes()
-    yield Finding(
-        "driver",
-        f"loaded from {used}",
-        "it is another build: run `gdal-ceos install`" if stale else None,
-    )
-    if used.with_name(_NOTE).exists():
-        yield Finding(
-            "helper", used.with_name(_NOTE).read_text(errors="replace").partition("\n")[0]
-        )
-    if "Driver: CEOS_PRODUCT" in report:
-        yield Finding("test", "gdalinfo opens a sample through the plugin")
-    else:
-        errors = " ".join(line for line in report.splitlines() if line.startswith("ERROR"))
-        yield Finding("test", f"gdalinfo fails on a sample: {errors}", "run `gdal-ceos install`")

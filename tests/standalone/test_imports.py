@@ -10,7 +10,7 @@ ORDER = (
     *("records", "geometry", "description", "metadata", "scene", "radiometry", "missions"),
     *("layers", "opening", "wire", "helper"),
     *("filesystems", "pixels", "positions", "line_table", "vrt", "product", "__init__"),
-    *("xarray_backend", "export", "samples", "installation", "cli", "__main__"),
+    *("xarray_backend", "export", "samples", "installation", "diagnosis", "cli", "__main__"),
 )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import installation
+from ..diagnosis import diagnose
 from .terminal import say
 
 Folder = Annotated[
@@ -51,7 +52,7 @@ def doctor() -> None:
       gdal-ceos doctor
     """
     healthy = True
-    for subject, text, remedy in installation.diagnose():
+    for subject, text, remedy in diagnose():
         say(f"{subject + ':':13}{text}")
         if remedy:
             healthy = False

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from datetime import datetime
 from functools import partial
 from typing import ClassVar
 
@@ -12,7 +11,6 @@ from ... import radiometry
 from ...errors import FormatError
 from ...geometry.locators import Surface
 from ...geometry.orbit import Orbit, OrbitError
-from ...metadata import Metadata, direction_named
 from ...records.common import FileDescriptor, VolumeDescriptor
 from ...records.fields import Record
 from ...records.sar_files import TrailerDescriptor
@@ -28,15 +26,14 @@ from ...records.sar_leader import (
 )
 from ...records.sar_summary import DataSetSummary
 from ...records.text import KeyValues
-from ...records.times import parse_time, same_pass
 from ...scene import LineRecords, Mission, OwnLayer, Raster, Request, Scene, radar_band
 from ...storage import File, Folder
 from . import acquisition, files
 from .delivery import Delivery
 from .geometry import SarGeometry
-from .image import line_time
 from .legacy_keys import legacy_items
 from .map_record import MapRecord
+from .metadata import read_metadata
 from .quicklook import quicklook
 from .selection import Selection, select
 
@@ -112,7 +109,9 @@ class SarMission(Mission):
         volume = delivery.volume.descriptor if delivery.volume else None
         legacy = legacy_items(volume, delivery.data_set, map_record, self.radar_band, len(images))
         scene = Scene(
-            self._metadata(delivery, selection),
+            read_metadata(delivery, selection)._replace(
+                mission=self.satellite(delivery), sensor=self.sensor, mode=self.mode(delivery)
+            ),
             delivery.paths([image.file for image in images.values()]),
             parts=selection.parts,
             items=selection.items | legacy,
@@ -208,40 +207,6 @@ class SarMission(Mission):
         request.warn(f"{request.entry.path}: the leader gives no map corners: not georeferenced")
         return raster
 
-    def _metadata(self, delivery: Delivery, selection: Selection) -> Metadata:
-        data_set, leader = delivery.data_set, delivery.leader
-        radiometric = leader.record(Radiometric) if leader and data_set else None
-        centre = parse_time(data_set.center_time) if data_set else None
-        start, end = _time_span(delivery, selection, centre)
-        metadata = Metadata(
-            mission=self.satellite(delivery),
-            sensor=self.sensor,
-            mode=self.mode(delivery),
-            level=delivery.level,
-            scene_id=delivery.scene_id,
-            product_id=delivery.product_id,
-            start_time=start,
-            center_time=centre,
-            end_time=end,
-            polarizations=tuple(selection.images),
-            calibration_factor=radiometric.calibration_factor if radiometric else None,
-        )
-        if data_set is None:
-            return metadata
-        pixel, line = data_set.pixel_spacing, data_set.line_spacing
-        if delivery.level in ("1.1", "1.3", "SLC"):
-            pixel, line = acquisition.spacings(data_set, oversampled=delivery.level == "1.3")
-        return metadata._replace(
-            orbit_number=data_set.orbit_number,
-            pass_direction=direction_named(data_set.line_time_direction),
-            look_side={90.0: "RIGHT", -90.0: "LEFT"}.get(data_set.clock_angle or 0),
-            pixel_spacing=pixel and round(pixel, 7),
-            line_spacing=line,
-            wavelength=data_set.wavelength,
-            incidence_angle=data_set.incidence_angle,
-            off_nadir_angle=data_set.off_nadir_angle and abs(data_set.off_nadir_angle),
-        )
-
 
 def _orbit(delivery: Delivery) -> Orbit:
     leader = delivery.leader
@@ -253,24 +218,3 @@ def _orbit_or_none(delivery: Delivery) -> Orbit | None:
         return _orbit(delivery)
     except OrbitError:
         return None
-
-
-def _time_span(
-    delivery: Delivery, selection: Selection, centre: datetime | None
-) -> tuple[datetime | None, datetime | None]:
-    """From the first and last line. summary.txt fills in only what they do not give."""
-    start = end = None
-    image = next(iter(selection.images.values()), None)
-    if image and image.is_complex and not (image.file.seeks_slowly and selection.first_line):
-        start = line_time(image.prefix(selection.first_line))
-        if not image.file.seeks_slowly:
-            end = line_time(image.prefix(selection.first_line + selection.lines - 1))
-    if (summary := delivery.summary) and "BURST" not in selection.items:
-        start = (
-            start or summary.time("Img_SceneStartDateTime") or summary.time("Img_SceneStartTime")
-        )
-        end = end or summary.time("Img_SceneEndDateTime") or summary.time("Img_SceneEndTime")
-    reference = centre or start
-    if reference is None:
-        return start, end
-    return start and same_pass(start, reference), end and same_pass(end, reference)
