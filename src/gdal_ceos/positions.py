@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime, timezone
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
@@ -134,7 +134,7 @@ def _fitted(found: Geolocation) -> ToGround:
 def orbit_states(orbit: Orbit, time: Any, path: str) -> Pair:
     def naive(value: Any) -> Any:
         aware = isinstance(value, datetime) and value.tzinfo is not None
-        return value.astimezone(timezone.utc).replace(tzinfo=None) if aware else value
+        return value.astimezone(UTC).replace(tzinfo=None) if aware else value
 
     times = np.asarray(time)
     if times.dtype == object:

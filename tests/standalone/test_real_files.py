@@ -1,7 +1,7 @@
 """What the agencies' own processors wrote."""
 
 import json
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def test_level_15(real_l15):
     assert product.bands == ("HH", "HV")
     assert product.read((100, 3, 2, 1)).tolist() == [[[122, 123]]] * 2
     metadata = product.metadata
-    assert metadata.center_time == datetime(2014, 9, 9, 4, 33, 47, 52000, timezone.utc)
+    assert metadata.center_time == datetime(2014, 9, 9, 4, 33, 47, 52000, UTC)
     assert metadata[:6] == (
         "ALOS-2",
         "PALSAR-2",
@@ -130,7 +130,7 @@ def level_11(real):
 def test_level_11_geometry(level_11):
     times = [-90.0, -30.0, 30.0, 90.0]
     states = np.array([propagated(level_11["centre_state_ecef"], time) for time in times])
-    orbit = Orbit(datetime.now(timezone.utc), times, states[:, :3].tolist(), states[:, 3:].tolist())
+    orbit = Orbit(datetime.now(UTC), times, states[:, :3].tolist(), states[:, 3:].tolist())
     surface = GroundPolynomial(level_11["to_lon"], level_11["to_lat"], 0, 0).to_ground
     arc = orbit.arc(-6, 6)
     locator = RangeDopplerLocator(anchored_sight(surface, 0, arc), 0, (12800.0, 16000.0))

@@ -6,7 +6,7 @@ A leap second, which datetime cannot hold, reads as the first second of the next
 from __future__ import annotations
 
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 
 _DIGITS = r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T ]*(\d\d):?(\d\d):?(\d\d)\.?(\d*) *(?:Z|\+00:?00)?"
 
@@ -20,7 +20,7 @@ def parse_time(text: str | None) -> datetime | None:
     if not 1950 < year < 2200 or second > 60:
         return None
     try:
-        whole = datetime(year, month, day, hour, minute, tzinfo=timezone.utc)
+        whole = datetime(year, month, day, hour, minute, tzinfo=UTC)
     except ValueError:
         return None
     return whole + timedelta(seconds=second + float("0." + match[7]))
@@ -32,7 +32,7 @@ def day_time(year: int | None, day: int | None, seconds: float | None) -> dateti
         return None
     if not (1950 < year < 2200 and 1 <= day <= 366 and 0 <= seconds < 2 * 86400):
         return None
-    return datetime(year, 1, 1, tzinfo=timezone.utc) + timedelta(days=day - 1, seconds=seconds)
+    return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1, seconds=seconds)
 
 
 def same_pass(time: datetime, reference: datetime) -> datetime:

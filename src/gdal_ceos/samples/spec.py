@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -54,9 +54,7 @@ class Spec(NamedTuple):
     @property
     def time(self) -> datetime:
         """Of the scene's centre."""
-        return datetime(self.year, 6, 20, tzinfo=timezone.utc) + timedelta(
-            seconds=self.second_of_day
-        )
+        return datetime(self.year, 6, 20, tzinfo=UTC) + timedelta(seconds=self.second_of_day)
 
 
 class Sample(NamedTuple):
