@@ -1,5 +1,7 @@
 #include "band.h"
 
+#include <utility>
+
 #include "derived.h"
 #include "inquiry.h"
 #include "parallel.h"
@@ -22,13 +24,15 @@ Reader derived_reader(const std::shared_ptr<Source>& source, const CPLJSONObject
     derivation->grid = {number_list(grid.GetArray("lines")), number_list(grid.GetArray("pixels")),
                         number_list(grid.GetArray("values"))};
   }
-  return {GDT_Float32, step.GetBool("averages"),
+  const bool averages = step.GetBool("averages");
+  return {GDT_Float32, averages, !averages,
           [=](const Request& request) { read_derived(source.get(), *derivation, request); }};
 }
 
 Reader stored_reader(const std::shared_ptr<Source>& source) {
   require(source != nullptr, "a band has no source");
-  return {gdal_type(source->sample()), false,
+  const GDALDataType type = gdal_type(source->sample());
+  return {type, false, GDALDataTypeIsComplex(type) != 0,
           [=](const Request& request) { read_stored(*source, request); }};
 }
 
@@ -76,6 +80,18 @@ void KernelBand::read(Cells rows, Cells columns, void* data, GDALDataType buffer
                 thread_count(CPLGetConfigOption("GDAL_NUM_THREADS", nullptr))});
 }
 
+GDALRasterIOExtraArg KernelBand::for_reduction(GDALRasterIOExtraArg asked) {
+  if (!cancels() || asked.eResampleAlg == GRIORA_NearestNeighbour) return asked;
+  if (!std::exchange(warned_of_mixing_, true)) {
+    CPLError(CE_Warning, CPLE_AppDefined,
+             "%s: complex samples and wrapped phases cancel out in an average, so the nearest "
+             "neighbour is taken. For a mean, use a layer of power, such as INTENSITY.",
+             poDS->GetDescription());
+  }
+  asked.eResampleAlg = GRIORA_NearestNeighbour;
+  return asked;
+}
+
 CPLErr KernelBand::IReadBlock(int, int line, void* data) {
   return reporting_errors(
       [&] {
@@ -93,6 +109,9 @@ CPLErr KernelBand::IRasterIO(GDALRWFlag access, int x, int y, int width, int hei
     CPLError(CE_Failure, CPLE_NoWriteAccess, "CEOS_PRODUCT datasets are read-only");
     return CE_Failure;
   }
+  const bool reduced = buffer_width < width || buffer_height < height;
+  GDALRasterIOExtraArg usable = reduced ? for_reduction(*extra) : *extra;
+  extra = &usable;
   Stretch across{static_cast<double>(x), static_cast<double>(width), buffer_width};
   Stretch down{static_cast<double>(y), static_cast<double>(height), buffer_height};
   if (extra->bFloatingPointWindowValidity) {
@@ -109,7 +128,7 @@ CPLErr KernelBand::IRasterIO(GDALRWFlag access, int x, int y, int width, int hei
                                           buffer_height, buffer_type, pixel_space, line_space,
                                           extra);
     }
-    if ((buffer_width < width || buffer_height < height) && GetOverviewCount() > 0) {
+    if (reduced && GetOverviewCount() > 0) {
       int tried = FALSE;
       const CPLErr status =
           TryOverviewRasterIO(access, x, y, width, height, data, buffer_width, buffer_height,
@@ -154,7 +173,7 @@ ProductBand* ProductBand::from_description(GDALDataset* dataset, int number,
                                  across, down);
   result->set_attributes(band);
   if (band.GetBool("masks_lost_lines") && source) {
-    const Reader mask{GDT_Byte, false,
+    const Reader mask{GDT_Byte, false, false,
                       [=](const Request& request) { read_line_mask(*source, request); }};
     result->line_mask_ = std::make_unique<KernelBand>(nullptr, 0, mask, across, down);
   }

@@ -14,6 +14,7 @@ namespace ceos::plugin {
 struct Reader {
   GDALDataType type;
   bool averages;  // whether a cell of several samples gives their mean
+  bool cancels;   // complex samples and wrapped phases cancel out when they are mixed
   std::function<void(const Request&)> read;
 };
 
@@ -24,6 +25,9 @@ class KernelBand : public GDALPamRasterBand {
   // The same values, averaged onto the coarser grid of an overview dataset.
   KernelBand* make_overview(GDALDataset* overview);
   bool averages() const { return reader_.averages; }
+  bool cancels() const { return reader_.cancels; }
+  // For a read at a reduced size: nearest neighbour, with a warning, where mixing would cancel.
+  GDALRasterIOExtraArg for_reduction(GDALRasterIOExtraArg asked);
 
  protected:
   CPLErr IReadBlock(int, int line, void* data) override;
@@ -39,6 +43,7 @@ class KernelBand : public GDALPamRasterBand {
             GSpacing line_space) const;
 
   const Reader reader_;
+  bool warned_of_mixing_ = false;
 };
 
 class ProductBand final : public KernelBand {

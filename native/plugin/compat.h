@@ -12,6 +12,12 @@
 
 namespace ceos::plugin {
 
+#ifdef BANDMAP_TYPE
+using BandNumbers = BANDMAP_TYPE;
+#else
+using BandNumbers = int*;
+#endif
+
 #if CEOS_GDAL_SINCE(3, 12)
 using GeoTransformOut = GDALGeoTransform&;
 #define CEOS_GEOTRANSFORM_CONST const

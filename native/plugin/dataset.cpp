@@ -227,6 +227,21 @@ char** ProductDataset::GetFileList() {
   return files.StealList();
 }
 
+// GDAL may resample several bands at once, without asking the bands.
+CPLErr ProductDataset::IRasterIO(GDALRWFlag access, int x, int y, int width, int height, void* data,
+                                 int buffer_width, int buffer_height, GDALDataType buffer_type,
+                                 int band_count, BandNumbers bands, GSpacing pixel_space,
+                                 GSpacing line_space, GSpacing band_space,
+                                 GDALRasterIOExtraArg* extra) {
+  GDALRasterIOExtraArg usable = *extra;
+  if (band_count > 0 && (buffer_width < width || buffer_height < height)) {
+    usable = static_cast<KernelBand*>(GetRasterBand(bands[0]))->for_reduction(usable);
+  }
+  return GDALPamDataset::IRasterIO(access, x, y, width, height, data, buffer_width, buffer_height,
+                                   buffer_type, band_count, bands, pixel_space, line_space,
+                                   band_space, &usable);
+}
+
 CPLErr ProductDataset::IBuildOverviews(const char* resampling, int level_count, const int* levels,
                                        int band_count, const int* bands, GDALProgressFunc progress,
                                        void* progress_data, CSLConstList options) {
@@ -234,6 +249,15 @@ CPLErr ProductDataset::IBuildOverviews(const char* resampling, int level_count, 
     CPLError(CE_Failure, CPLE_NotSupported,
              "%s: this layer has built-in overviews, averaged in linear power. For stored ones, "
              "write it out with `gdal-ceos convert`.",
+             GetDescription());
+    return CE_Failure;
+  }
+  const bool mixes =
+      level_count > 0 && !STARTS_WITH_CI(resampling, "NEAR") && !EQUAL(resampling, "NONE");
+  if (mixes && GetRasterCount() > 0 && static_cast<KernelBand*>(GetRasterBand(1))->cancels()) {
+    CPLError(CE_Failure, CPLE_NotSupported,
+             "%s: complex samples and wrapped phases cancel out in an average. Use `-r nearest`, "
+             "or a layer of power, such as INTENSITY.",
              GetDescription());
     return CE_Failure;
   }

@@ -30,6 +30,10 @@ class ProductDataset final : public GDALPamDataset {
   char** GetFileList() override;
 
  protected:
+  CPLErr IRasterIO(GDALRWFlag access, int x, int y, int width, int height, void* data,
+                   int buffer_width, int buffer_height, GDALDataType buffer_type, int band_count,
+                   BandNumbers bands, GSpacing pixel_space, GSpacing line_space,
+                   GSpacing band_space, GDALRasterIOExtraArg* extra) override;
   CPLErr IBuildOverviews(const char* resampling, int level_count, const int* levels, int band_count,
                          const int* bands, GDALProgressFunc progress, void* progress_data,
                          CSLConstList options) override;

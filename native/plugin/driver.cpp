@@ -33,6 +33,14 @@ GDALDataset* open(GDALOpenInfo* info) {
   return dataset;
 }
 
+// GDAL's own Delete removes every file of the product, and is called unasked on any output name.
+CPLErr refuse_change(const char* name) {
+  CPLError(CE_Failure, CPLE_NotSupported,
+           "%s: the CEOS_PRODUCT driver is read-only, and does not delete or rename products",
+           name);
+  return CE_Failure;
+}
+
 }  // namespace
 }  // namespace ceos::plugin
 
@@ -51,6 +59,8 @@ extern "C" __attribute__((visibility("default"))) void GDALRegister_CEOS_PRODUCT
   driver->SetMetadataItem(GDAL_DMD_OPENOPTIONLIST, kOpenOptions);
   driver->pfnIdentify = identify;
   driver->pfnOpen = ceos::plugin::open;
+  driver->pfnDelete = refuse_change;
+  driver->pfnRename = [](const char*, const char* name) { return refuse_change(name); };
   driver->pfnUnloadDriver = [](GDALDriver*) { end_idle_helper(); };
   GetGDALDriverManager()->RegisterDriver(driver);
 }

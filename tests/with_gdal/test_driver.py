@@ -304,3 +304,15 @@ def test_plain_rasterio_with_warped_vrt_and_threads(make):
             assert np.array_equal(values, stack(sample))
     with rasterio.open(make("alos2-l11").entry, layer="sigma0") as dataset:
         assert (dataset.rpcs.height_off, len(dataset.gcps[0])) == (4250, 121)
+
+
+def test_a_product_is_never_deleted_or_renamed(make):
+    sample, driver = make("alos2-l15"), gdal.GetDriverByName("CEOS_PRODUCT")
+    before = set(sample.entry.parent.iterdir())
+    with pytest.raises(RuntimeError, match="read-only"):
+        driver.Delete(str(sample.entry))
+    with pytest.raises(RuntimeError, match="read-only"):
+        driver.Rename(f"{sample.entry}2", str(sample.entry))
+    # With its arguments swapped, gdal_translate first deletes the dataset that it will replace.
+    run("gdal_translate", "-of", "GTiff", make("alos2-l15").entry, sample.entry, check=False)
+    assert set(sample.entry.parent.iterdir()) >= before
