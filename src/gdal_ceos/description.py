@@ -90,7 +90,7 @@ class Band(NamedTuple):
 
 class Description(NamedTuple):
     entry: str  # the file or folder that was opened
-    variant: str  # the options, as text
+    variant: str  # what GDAL keeps its statistics and overviews under: mainly the options
     files: tuple[str, ...]
     metadata: Mapping[str, str]
     subdatasets: tuple[tuple[str, str], ...]  # name and title

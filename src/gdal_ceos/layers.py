@@ -29,7 +29,7 @@ def describe(scene: Scene, entry: str, options: Options) -> tuple[Description, M
         items["LOOKS"] = "x".join(map(str, options.looks))
     description = Description(
         entry,
-        options.as_text(),
+        _variant(scene, raster, options),
         scene.files,
         default_domain(metadata) | items | dict(scene.items),
         tuple(_subdatasets(scene, entry, options)),
@@ -56,6 +56,14 @@ def layer_names(scene: Scene) -> list[str]:
 
 class _Unavailable(Exception):
     """Gets the file's name on its way out."""
+
+
+def _variant(scene: Scene, raster: Raster | None, options: Options) -> str:
+    """GDAL stores a band's name and statistics by its number, which must keep its meaning."""
+    text = options.as_text()
+    if raster and scene.may_lack_bands:
+        return f"{text},BANDS={'+'.join(band.name for band in raster.bands)}".lstrip(",")
+    return text
 
 
 def _select(scene: Scene, options: Options) -> Raster | None:

@@ -98,6 +98,7 @@ class Scene(NamedTuple):
     line_records: LineRecords | None = None
     orbit: Callable[[], Orbit | None] | None = None
     slant_range: Callable[[], Grid | None] | None = None
+    may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
 
     @property
     def lists_products(self) -> bool:

@@ -272,6 +272,25 @@ def test_statistics_are_kept_apart_for_each_layer(make):
     assert "MISSION" not in sibling(sample, "*.aux.xml").read_text()
 
 
+@pytest.mark.parametrize(
+    ("kind", "pattern"),
+    [("alos2-l15", "IMG-HH-*"), ("mos-l2", "IMGY_01*"), ("aist-gunw", "*0620_GUNW_amp.tif")],
+)
+def test_sidecars_of_an_incomplete_product_do_not_outlive_it(make, tmp_path, kind, pattern):
+    sample = make(kind)
+    first = gdal.Open(str(sample.entry))
+    expected = first.GetRasterBand(1).GetDescription()
+    image = sibling(sample, pattern)
+    image.rename(tmp_path / "late")
+    run("gdalinfo", "-stats", sample.entry)
+    run("gdaladdo", sample.entry, 2)
+    (tmp_path / "late").rename(image)
+    whole = gdal.Open(str(sample.entry))
+    band = whole.GetRasterBand(1)
+    assert band.GetDescription() == expected
+    assert (band.GetMetadataItem("STATISTICS_MEAN"), band.GetOverviewCount()) == (None, 0)
+
+
 def test_a_users_own_metadata_is_merged(make):
     entry = str(make("alos2-l15").entry)
     gdal.Open(entry).SetMetadataItem("NOTE", "mine")

@@ -111,6 +111,7 @@ class AistGunw(NamedMission):
             own_layers=layers,
             items={"PERPENDICULAR_BASELINE": baseline} if baseline else {},
             records=records,
+            may_lack_bands=len(amplitudes) < 2,
         )
 
 

@@ -91,6 +91,7 @@ class AistRslc(NamedMission):
                 request, radiometry.JAXA_COMPLEX, metadata.calibration_factor, where, None
             ),
             records={"AIST": lambda: sidecar.items},
+            may_lack_bands=len(images) < len(listed),
         )
 
 

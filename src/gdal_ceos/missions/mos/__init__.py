@@ -90,6 +90,7 @@ class Mos(Mission):
             records=scene_records(volume, leaders, images, trailers)
             | supplement_records(supplement),
             line_records=LineRecords(layout, {f"B{band}": each for band, each in sources.items()}),
+            may_lack_bands=bool(missing),
         )
         if not leaders:
             request.warn(f"{request.entry.path}: its leader is missing or empty: not georeferenced")

@@ -117,6 +117,7 @@ class SarMission(Mission):
             items=selection.items | legacy,
             records=delivery.records(images),
             orbit=partial(_orbit_or_none, delivery),
+            may_lack_bands=selection.may_lack_images,
         )
         if images:
             scene = self._with_images(scene, delivery, selection, map_record)

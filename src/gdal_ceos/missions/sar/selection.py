@@ -26,6 +26,7 @@ class Selection(NamedTuple):
     first_line: int = 0
     lines: int = 0
     overlapping: bool = False  # bursts one after another, which is no continuous grid
+    may_lack_images: bool = False
 
     def source(self, image: SarImage) -> RecordSource:
         return image.source._replace(first_line=self.first_line, height=self.lines)
@@ -57,7 +58,10 @@ def select(delivery: Delivery, signal: type[SignalPrefix], is_scansar: bool) -> 
             f"{', '.join(file.name for file in found)} can be found: a polarisation is missing"
         )
     images = _by_polarization(delivery, found, signal)
-    return _choose_lines(delivery, images, scan) if images else Selection({})
+    if not images:
+        return Selection({})
+    may_lack = not files.lone_image and (not expected or len(found) < expected)
+    return _choose_lines(delivery, images, scan)._replace(may_lack_images=may_lack)
 
 
 def _list_of_scans(delivery: Delivery, scans: list[tuple[str, int]]) -> Selection:
