@@ -6,6 +6,7 @@ from gdal_ceos.installation import plugin_dir
 
 os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
 
-from osgeo import gdal
+from osgeo import gdal, osr
 
 gdal.UseExceptions()
+osr.UseExceptions()

@@ -204,6 +204,7 @@ def test_map_grids_against_proj_through_geotiff(
     dataset, leader = gdal.Open(copy), sibling(sample, "LED-*")
     assert dataset.GetGCPCount() == 0
     assert dataset.GetSpatialRef().GetName().startswith("ITRF97 / ")
+    assert dataset.GetSpatialRef().GetAttrValue("DATUM") == "ITRF97"
     numbers = [float(field(leader, n, n + 15, MAP)) for n in range(1073, 1200, 16)]
     corners = [
         gdal.ApplyGeoTransform(dataset.GetGeoTransform(), *at)
@@ -216,6 +217,11 @@ def test_map_grids_against_proj_through_geotiff(
     for crs in (dataset.GetSpatialRef(), stated):
         places = np.array(osr.CoordinateTransformation(crs, lonlat).TransformPoints(corners)).T
         assert metres_between(places, (numbers[1::2], numbers[::2])).max() < 0.05
+
+
+def test_longitude_and_latitude_find_a_pixel_without_complaint(make):
+    done = run("gdallocationinfo", "-wgs84", make("alos2-l15").entry, 138.73001, 35.35999)
+    assert ("(20P,24L)" in done.stdout, done.stderr) == (True, "")
 
 
 def test_band_attributes(make):

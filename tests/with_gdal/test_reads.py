@@ -155,14 +155,12 @@ def test_what_would_cancel_is_never_averaged(make, layer, method):
     name = f"CEOS_PRODUCT:LAYER={layer}:{make('alos2-l11', lines=48, pixels=39).entry}"
     dataset, size, said = gdal.Open(name), {"buf_xsize": 13, "buf_ysize": 16}, []
     nearest = dataset.ReadAsArray()[:, 1::3, 1::3]
-    gdal.DontUseExceptions()
     gdal.PushErrorHandler(lambda level, number, message: said.append(message))
     try:
         both = dataset.ReadAsArray(resample_alg=method, **size)
         second = dataset.GetRasterBand(2).ReadAsArray(resample_alg=method, **size)
     finally:
         gdal.PopErrorHandler()
-        gdal.UseExceptions()
     assert np.array_equal(both, nearest)
     assert np.array_equal(second, nearest[1])
     assert "nearest neighbour is taken" in said[0]

@@ -28,8 +28,6 @@ class Datum(NamedTuple):
     crs_name: str
     name: str
     ellipsoid: Ellipsoid
-    crs_code: int | None = None
-    code: int | None = None
 
     @classmethod
     def unnamed(cls, ellipsoid: Ellipsoid) -> Datum:
@@ -40,12 +38,13 @@ class Datum(NamedTuple):
         return (
             f'GEOGCS["{self.crs_name}",DATUM["{self.name}",SPHEROID["{shape.name}",'
             f"{shape.semi_major},{shape.inverse_flattening}{_authority(shape.code)}]"
-            f'{_authority(self.code)}],PRIMEM["Greenwich",0],'
-            f'UNIT["degree",0.0174532925199433]{_authority(self.crs_code)}]'
+            '],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
         )
 
 
-ITRF97 = Datum("ITRF97", "International_Terrestrial_Reference_Frame_1997", GRS80, 8996, 6655)
+# Under its EPSG code or long name, PROJ 9.1 seeks a way to WGS 84 through a New Zealand grid and
+# reports an error, and GDAL 3.6 loses the datum's name in a GeoTIFF.
+ITRF97 = Datum("ITRF97", "ITRF97", GRS80)
 
 
 class Projection:
