@@ -152,3 +152,11 @@ def test_a_batch_survives_a_killed_worker(make, tmp_path):
     for source in sources:
         with rasterio.open(out / f"{source.name}_sigma0.tif") as dataset:
             assert np.array_equal(dataset.read(), open_quietly(source, layer="sigma0").read())
+
+
+def test_a_folder_name_that_rasterio_cannot_take(make, tmp_path):
+    folder = tmp_path / "東京".encode("cp932").decode("utf-8", "surrogateescape")
+    folder.mkdir()
+    done = cli("convert", make("alos2-l15").entry, folder / "out.tif", check=False)
+    assert (done.returncode, list(folder.iterdir())) == (1, [])
+    assert "cannot write" in done.stderr

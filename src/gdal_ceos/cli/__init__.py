@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import sys
 import warnings
 from importlib.metadata import version
@@ -57,6 +58,8 @@ def _show_warning(message: Warning | str, *rest: Any, **more: Any) -> None:
 def main() -> None:
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", CeosWarning)
+    # Leaving by an exception removes the working files of an unfinished output.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="gdal-ceos")
     except CeosError as error:

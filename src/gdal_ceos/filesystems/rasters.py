@@ -16,9 +16,9 @@ from .remote import as_gdal_path
 
 
 def failures() -> tuple[type[Exception], ...]:
-    """What rasterio raises, which has no one base class."""
+    """What rasterio raises, which has no one base class. It takes only names in UTF-8."""
     own, gdal = require("rasterio.errors", "rasterio"), require("rasterio._err", "rasterio")
-    return own.RasterioError, own.RasterioIOError, gdal.CPLE_BaseError
+    return own.RasterioError, own.RasterioIOError, gdal.CPLE_BaseError, UnicodeError
 
 
 def _open(path: str, driver: str) -> Any:
