@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .description import Description
-from .errors import OptionError
+from .errors import FormatError, OptionError
 from .extras import require
+from .filesystems.rasters import failures
 from .geometry.arithmetic import near_longitude
 from .geometry.ellipsoid import GRS80
 from .geometry.geolocation import Geolocation
@@ -29,7 +30,7 @@ _TOLERANCE = 1e-4  # pixels
 
 def ground_model(description: Description) -> ToGround:
     if description.map_grid:
-        return partial(_on_map, description.map_grid)
+        return partial(_on_map, description.entry, description.map_grid)
     found = description.geolocate() if description.geolocate else None
     if found is None or found.locator is None:
         has = "only GCPs, which GDAL can fit" if found else "no georeferencing"
@@ -37,13 +38,15 @@ def ground_model(description: Description) -> ToGround:
     return partial(_located, found)
 
 
-def _on_map(grid: MapGrid, pixel: Floats, line: Floats, height: Floats | None) -> Pair:
+def _on_map(entry: str, grid: MapGrid, pixel: Floats, line: Floats, height: Floats | None) -> Pair:
     x, y = grid.to_map(pixel, line)
     if grid.projection:
         return grid.projection.inverse(x, y)
-    longitude, latitude = require("rasterio.warp", "rasterio").transform(
-        grid.crs, "EPSG:4326", x, y
-    )
+    warper = require("rasterio.warp", "rasterio")
+    try:
+        longitude, latitude = warper.transform(grid.crs, "EPSG:4326", x, y)
+    except (*failures(), ValueError):
+        raise FormatError(f"{entry}: its CRS does not lead to longitude and latitude") from None
     return np.array(longitude), np.array(latitude)
 
 

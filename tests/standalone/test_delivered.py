@@ -206,3 +206,11 @@ def test_a_cut_sicd(make):
     entry.write_bytes(entry.read_bytes()[:3000])
     with pytest.raises(gdal_ceos.FormatError, match=entry.name):
         gdal_ceos.open(entry)
+
+
+def test_a_crs_that_is_not_on_the_earth(make):
+    sample = make("strix-grd")
+    with rasterio.open(sibling(sample, "*GRD.tif"), "r+") as dataset:
+        dataset.crs = rasterio.CRS.from_wkt('LOCAL_CS["site",UNIT["metre",1]]')
+    with pytest.raises(gdal_ceos.FormatError, match=r"PAR-.*does not lead to longitude"):
+        gdal_ceos.open(sample.entry).footprint()
