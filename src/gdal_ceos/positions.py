@@ -43,9 +43,10 @@ def _on_map(entry: str, grid: MapGrid, pixel: Floats, line: Floats, height: Floa
     if grid.projection:
         return grid.projection.inverse(x, y)
     warper = require("rasterio.warp", "rasterio")
+    refusals: tuple[type[Exception], ...] = (*failures(), ValueError)
     try:
         longitude, latitude = warper.transform(grid.crs, "EPSG:4326", x, y)
-    except (*failures(), ValueError):
+    except refusals:
         raise FormatError(f"{entry}: its CRS does not lead to longitude and latitude") from None
     return np.array(longitude), np.array(latitude)
 
