@@ -15,7 +15,7 @@ def test_layers_are_offered_saved_and_drawn_in_place(make, tmp_path):
         make(kind, lines=600, pixels=500, paint=lambda band, rows: values[rows])
         for kind in ("alos2-l15", "alos2-l11")
     ]
-    script = Path(__file__).with_name("qgis_session.py")
+    script = Path(__file__).with_name("qgis_script.py")
     done = run("/usr/bin/python3", script, tmp_path, *(sample.entry for sample in samples))
     extents = json.loads(done.stdout.splitlines()[-1])
     assert len(extents) == 3
