@@ -102,3 +102,6 @@ class Description(NamedTuple):
     height: int = 0
     looks: tuple[int, int] = (1, 1)
     bands: tuple[Band, ...] = ()  # none in a product that only lists its parts
+
+    def geolocation(self) -> Geolocation | None:
+        return self.geolocate() if self.geolocate else None

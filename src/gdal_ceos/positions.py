@@ -31,7 +31,7 @@ _TOLERANCE = 1e-4  # pixels
 def ground_model(description: Description) -> ToGround:
     if description.map_grid:
         return partial(_on_map, description.entry, description.map_grid)
-    found = description.geolocate() if description.geolocate else None
+    found = description.geolocation()
     if found is None or found.locator is None:
         has = "only GCPs, which GDAL can fit" if found else "no georeferencing"
         raise OptionError(f"{description.entry}: it has no model of its geometry: it has {has}")
@@ -110,7 +110,7 @@ def outline(description: Description, height: float | None = None, steps: int = 
     across = np.concatenate([ramp, np.ones(steps), 1 - ramp, np.zeros(steps), [0]])
     down = np.concatenate([np.zeros(steps), ramp, np.ones(steps), 1 - ramp, [0]])
     pixel, line = across * description.width - 0.5, down * description.height - 0.5
-    found = description.geolocate() if description.geolocate else None
+    found = description.geolocation()
     model = _fitted(found) if found and not found.locator else ground_model(description)
     longitude, latitude = in_batches(model, pixel, line, height)
     longitude = np.unwrap(longitude, period=360)

@@ -52,6 +52,10 @@ class _Records(Mapping[str, Mapping[str, Any]]):
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self._readers[name]()
 
+    def __contains__(self, name: object) -> bool:
+        """Mapping's own would decode the record."""
+        return name in self._readers
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._readers)
 
@@ -281,7 +285,7 @@ class Product:
         return rasterio.open(text, driver="VRT", sharing=False, ROOT_PATH=home)
 
     def _geolocation(self) -> Geolocation | None:
-        return self._description.geolocate() if self._description.geolocate else None
+        return self._description.geolocation()
 
     def _bands(self, wanted: Bands = None) -> list[Band]:
         bands = self._description.bands

@@ -41,8 +41,7 @@ def description_part(opened: Opened) -> dict[str, Any]:
 
 
 def geolocation_part(opened: Opened) -> dict[str, Any]:
-    geolocate = opened.description.geolocate
-    found = geolocate() if geolocate else None
+    found = opened.description.geolocation()
     if found is None:
         return {}
     domains = {"": geolocation_items(found)}

@@ -100,8 +100,8 @@ def _relief(product: Product, dem: str) -> tuple[float, float]:
         for (a, b), (c, d) in windows(right - left, bottom - top, None):
             heights = dataset.read(
                 1, window=((top + a, top + b), (left + c, left + d)), masked=True
-            )
-            known = heights.compressed()[np.isfinite(heights.compressed())]
+            ).compressed()
+            known = heights[np.isfinite(heights)]
             if known.size:
                 low, high = min(low, float(known.min())), max(high, float(known.max()))
     if low > high:

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import FormatError
 from ..extras import require
+from ..geometry.arithmetic import near_longitude
 from ..missions.sar.acquisition import SPEED_OF_LIGHT
 from ..product import Product
 from .parts import pieces
@@ -67,7 +68,7 @@ def _footprint(parts: list[Product]) -> tuple[dict[str, Any] | None, list[float]
     for part in parts:
         if part.geotransform or part.gcps:
             ring = part.footprint()["coordinates"][0]
-            wrapped = shapely.Polygon([((east + 180) % 360 - 180, north) for east, north in ring])
+            wrapped = shapely.Polygon([(near_longitude(east, 0), north) for east, north in ring])
             polygons.append(antimeridian.fix_polygon(wrapped, fix_winding=False))
     if not polygons:
         return None, None

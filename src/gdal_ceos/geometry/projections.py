@@ -20,10 +20,6 @@ WGS84_WKT = (
 )
 
 
-def _authority(code: int | None) -> str:
-    return f',AUTHORITY["EPSG","{code}"]' if code else ""
-
-
 class Datum(NamedTuple):
     crs_name: str
     name: str
@@ -37,7 +33,7 @@ class Datum(NamedTuple):
         shape = self.ellipsoid
         return (
             f'GEOGCS["{self.crs_name}",DATUM["{self.name}",SPHEROID["{shape.name}",'
-            f"{shape.semi_major},{shape.inverse_flattening}{_authority(shape.code)}]"
+            f'{shape.semi_major},{shape.inverse_flattening},AUTHORITY["EPSG","{shape.code}"]]'
             '],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
         )
 

@@ -21,7 +21,7 @@ def vrt_text(description: Description, home: str | None) -> str:
     if grid := description.map_grid:
         add(root, "SRS", grid.crs)  # with no axis mapping given, GDAL takes east first
         add(root, "GeoTransform", ", ".join(map(repr, grid.geotransform)))
-    elif found := description.geolocate and description.geolocate():
+    elif found := description.geolocation():
         listed = add(root, "GCPList", Projection=WGS84_WKT)
         for number, (pixel, line, x, y, z) in enumerate(found.gcps, 1):
             add(listed, "GCP", Id=number, Pixel=pixel, Line=line, X=x, Y=y, Z=z)

@@ -9,18 +9,12 @@ from ...description import Band, RecordSource
 from ...errors import FormatError
 from ...metadata import Metadata, direction_named
 from ...records import mos
-from ...records.common import FileDescriptor as FileDescriptor
-from ...records.common import FilePointer as FilePointer
-from ...records.common import VolumeDescriptor as VolumeDescriptor
-from ...records.fields import Record as Record
 from ...records.times import day_time, parse_time, same_pass
 from ...records.walker import HEADER_BYTES, first_record
-from ...records.walker import walk as walk
 from ...scene import LineRecords, Mission, Raster, Request, Scene
 from ...storage import File, Folder
 from ..image_file import check_alike, end_records, record_source
 from .domains import leader_record, scene_records
-from .files import Identity as Identity
 from .files import MosFiles, checked, identify
 from .map_record import georeference
 from .supplement import supplement_records

@@ -35,7 +35,6 @@ class SarGeometry:
         first: int,
         height: int,
         radar: Radar,
-        surface: Surface | None,
         read_orbit: Callable[[], Orbit],
         warn: Callable[[str], None],
     ) -> None:
@@ -44,7 +43,7 @@ class SarGeometry:
         self.width = image.source.width
         self.height = height
         self.radar = radar
-        self.surface = surface
+        self.surface: Surface | None = None  # the mission sets it, before anything is used
         self._read_orbit = read_orbit
         self._warn = warn
 

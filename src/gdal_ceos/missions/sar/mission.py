@@ -149,7 +149,6 @@ class SarMission(Mission):
             selection.first_line,
             selection.lines,
             self.radar(delivery),
-            None,
             partial(_orbit, delivery),
             request.warn,
         )
