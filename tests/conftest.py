@@ -1,8 +1,10 @@
 import itertools
 import os
 import shutil
+import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -65,3 +67,21 @@ def real_l15(real, tmp_path):
                 file.write(header.ljust(192, b"\0"))
                 file.write(b"".join((7 * y + x + 1).to_bytes(2, "big") for x in range(12870)))
     return folder
+
+
+@pytest.fixture(scope="session")
+def large_slc(tmp_path_factory):
+    """An SLC of 54 MB, too large for GDAL's own caches: each packing's entry, and its size."""
+    folder = tmp_path_factory.mktemp("large")
+    noise = np.random.default_rng(0).integers(1, 200, (2560, 5120)).astype("f4").view("c8")
+    size = {"lines": 2560, "pixels": 2560, "paint": lambda band, rows: noise[rows]}
+    entry = write_sample("alos2-l11", folder / "slc", polarizations=("HH",), **size).entry
+    packings = {"folder": (entry, next(entry.parent.glob("IMG-*")).stat().st_size)}
+    for name, method in (("stored", zipfile.ZIP_STORED), ("deflated", zipfile.ZIP_DEFLATED)):
+        with zipfile.ZipFile(
+            path := folder / f"{name}.zip", "w", method, compresslevel=1
+        ) as packed:
+            for member in sorted(entry.parent.iterdir()):
+                packed.write(member, f"slc/{member.name}")
+        packings[name] = path, path.stat().st_size
+    return packings

@@ -7,6 +7,7 @@ from contextlib import suppress
 import gdal_ceos
 from gdal_ceos import wire
 from gdal_ceos.cli.report import as_json, as_summary
+from gdal_ceos.dataset import Dataset
 from gdal_ceos.filesystems import FileSystem
 from gdal_ceos.opening import open_dataset
 
@@ -31,11 +32,11 @@ def exercise(entry):
                     names += [
                         n
                         for n in product.subdatasets
-                        if "GAMMA0" in n or "LOOK" in n or "SCAN=1:" in n
+                        if "GAMMA0" in n or "SIGMA0:" in n or "LOOK" in n or "SCAN=1:" in n
                     ]
                     uses += [
-                        as_json,
-                        as_summary,
+                        lambda p: as_json(Dataset(p.path, {})),
+                        lambda p: as_summary(Dataset(p.path, {})),
                         type(product).line_table,
                         lambda p: as_the_plugin_would(p.path),
                     ]
@@ -49,7 +50,7 @@ def header_spans(path):
     """The stretches of a file that are parsed: not pixels, and not the opaque megabytes."""
     data, spans, offset = path.read_bytes(), [], 0
     if data[:4] != b"\0\0\0\1":
-        return [(0, len(data) if path.suffix in (".txt", ".xml", ".baselines") else 400)]
+        return [(0, len(data) if path.suffix in (".txt", ".xml", ".baselines") else 900)]
     while offset < len(data) and len(spans) < (2 if path.name[:3] in ("IMG", "SPL") else 20):
         length = int.from_bytes(data[offset + 8 : offset + 12], "big")
         spans.append((offset, min(len(data[offset : offset + length].rstrip()), 3200)))

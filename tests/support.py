@@ -3,6 +3,7 @@
 import http.server
 import os
 import re
+import struct
 import subprocess
 import sys
 import threading
@@ -172,8 +173,11 @@ def target_misses(path, places):
 
 
 @contextmanager
-def range_server(folder, listing):
-    """Serves a folder on loopback. Yields its URL and a list of (method, path, bytes sent)."""
+def range_server(folder, listing, refusal=lambda path: None):
+    """Serves a folder on loopback. Yields its URL and a list of (method, path, bytes sent).
+
+    `refusal` gives the status with which a request for that path and query is turned down.
+    """
     log = []
 
     class Handler(http.server.SimpleHTTPRequestHandler):
@@ -184,24 +188,29 @@ def range_server(folder, listing):
             pass
 
         def do_GET(self):
-            path = Path(folder, urllib.parse.unquote(self.path).lstrip("/"))
+            if status := refusal(self.path):
+                log.append((self.command, self.path, 0))
+                return self.send_error(status)
+            path = Path(folder, urllib.parse.unquote(self.path.partition("?")[0]).lstrip("/"))
             if not path.is_file():
                 log.append((self.command, self.path, 0))
                 if listing and path.is_dir():
                     return getattr(super(), f"do_{self.command}")()
                 return self.send_error(404)
-            data = path.read_bytes()
+            size = path.stat().st_size
             asked = re.match(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
-            body = data[int(asked[1]) : int(asked[2]) + 1] if asked else data
-            log.append((self.command, self.path, len(body) * (self.command == "GET")))
+            first, last = (int(asked[1]), min(int(asked[2]), size - 1)) if asked else (0, size - 1)
+            count = max(0, last + 1 - first)
+            log.append((self.command, self.path, count * (self.command == "GET")))
             self.send_response(206 if asked else 200)
             if asked:
-                last = int(asked[1]) + len(body) - 1
-                self.send_header("Content-Range", f"bytes {asked[1]}-{last}/{len(data)}")
+                self.send_header("Content-Range", f"bytes {first}-{last}/{size}")
             self.send_header("Accept-Ranges", "bytes")
-            self.send_header("Content-Length", str(len(body)))
+            self.send_header("Content-Length", str(count))
             self.end_headers()
-            return self.wfile.write(body) if self.command == "GET" else None
+            with path.open("rb") as file:
+                file.seek(first)
+                return self.wfile.write(file.read(count)) if self.command == "GET" else None
 
         do_HEAD = do_GET
 
@@ -211,3 +220,46 @@ def range_server(folder, listing):
             yield f"http://127.0.0.1:{server.server_port}", log
         finally:
             server.shutdown()
+
+
+def write_tiff(path, values, tags, keys):
+    """A TIFF of one strip, with GeoTIFF tags as JAXA's document lists them.
+
+    `values` may be a shape, which leaves the strip a hole.
+    """
+    height, width, count = (*getattr(values, "shape", values), 1)[:3]
+    keys = {1024: 1, 1025: 1, 2052: 9001, 2054: 9102} | keys
+    if keys[1024] == 1:
+        keys |= {2048: 4338, 2050: 6655, 2051: 8901, 2056: 7019, 3072: 32767, 3076: 9001}
+    doubles, directory = [], [1, 1, 0, len(keys)]
+    for key, value in sorted(keys.items()):
+        is_double = isinstance(value, float)
+        directory += [key, 34736, 1, len(doubles)] if is_double else [key, 0, 1, value]
+        doubles += [value] * is_double
+    size = 2 * width * height * count
+    entries = {
+        **{code: ("I", [n]) for code, n in {256: width, 257: height, 273: 2048, 279: size}.items()},
+        **{code: ("H", [n]) for code, n in {259: 1, 262: 1, 277: count, 284: 1}.items()},
+        258: ("H", [16] * count),
+        339: ("H", [count] * count),
+        34735: ("H", directory),
+        **{code: ("d", numbers) for code, numbers in (tags | {34736: doubles}).items() if numbers},
+    }
+    table, heap = struct.pack("<H", len(entries)), b""
+    for code, (kind, numbers) in sorted(entries.items()):
+        data = struct.pack(f"<{len(numbers)}{kind}", *numbers)
+        place = data.ljust(4, b"\0") if len(data) <= 4 else struct.pack("<I", 512 + len(heap))
+        heap += data * (len(data) > 4)
+        table += struct.pack("<HHI", code, {"H": 3, "I": 4, "d": 12}[kind], len(numbers)) + place
+    with open(path, "wb") as file:
+        file.write(((b"II*\0\x08\0\0\0" + table).ljust(512, b"\0") + heap).ljust(2048, b"\0"))
+        file.write(values.tobytes() if hasattr(values, "shape") else b"")
+        file.truncate(2048 + size)
+
+
+def bytes_read():
+    return int(re.search(r"rchar: (\d+)", Path("/proc/self/io").read_text())[1])
+
+
+def fetched(log):
+    return sum(size for *_, size in log)

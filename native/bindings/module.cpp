@@ -5,10 +5,10 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "derived.h"
 #include "loops.h"
 #include "parallel.h"
-#include "record_source.h"
+#include "reader.h"
+#include "spooled_file.h"
 #include "stored.h"
 
 namespace py = pybind11;
@@ -25,42 +25,96 @@ int64_t copy_result(const py::bytes& result, int64_t capacity, std::byte* into) 
   return count;
 }
 
-class CallbackFile final : public File {
+// A Python function that any thread may let go of.
+class Callback {
  public:
-  CallbackFile(py::function read, int64_t size) : read_(std::move(read)), size_(size) {}
-
-  int64_t size() const override { return size_; }
-  int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override {
+  explicit Callback(py::object function) : function_(std::move(function)) {}
+  Callback(const Callback&) = delete;
+  Callback& operator=(const Callback&) = delete;
+  ~Callback() {
     const py::gil_scoped_acquire gil;
-    return copy_result(read_(offset, count), count, into);
+    function_ = py::object();
+  }
+
+  template <class... Arguments>
+  int64_t fill(std::byte* into, int64_t capacity, Arguments... arguments) const {
+    const py::gil_scoped_acquire gil;
+    return copy_result(function_(arguments...), capacity, into);
   }
 
  private:
-  py::function read_;
+  py::object function_;
+};
+
+class CallbackFile final : public File {
+ public:
+  CallbackFile(py::object read, int64_t size) : read_(std::move(read)), size_(size) {}
+
+  int64_t size() const override { return size_; }
+  int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override {
+    return read_.fill(into, count, offset, count);
+  }
+
+ private:
+  Callback read_;
   int64_t size_;
 };
 
 class CallbackSource final : public DecodedSource {
  public:
-  CallbackSource(py::function read, int64_t width, int64_t height, const std::string& sample)
-      : DecodedSource(width, height, sample_named(sample)), read_(std::move(read)) {}
+  CallbackSource(py::object read, const Node& source)
+      : DecodedSource(source["width"].integer(), source["height"].integer(),
+                      sample_named(source["sample"].text())),
+        read_(std::move(read)) {}
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override {
-    const py::gil_scoped_acquire gil;
     const int64_t wanted = lines.size() * columns.size() * size_of(sample());
-    const py::bytes result = read_(lines.begin, lines.end, columns.begin, columns.end);
-    require(copy_result(result, wanted, into) == wanted, "a decoder returned too few bytes");
+    require(read_.fill(into, wanted, lines.begin, lines.end, columns.begin, columns.end) == wanted,
+            "a decoder returned too few bytes");
   }
 
-  py::function read_;
+  Callback read_;
 };
 
-using Pair = std::pair<int64_t, int64_t>;
+// Used only while a reader is being made, with the GIL held.
+class PythonHost final : public Host {
+ public:
+  explicit PythonHost(py::object host) : host_(std::move(host)) {}
 
-Word word_from(const std::optional<std::pair<int64_t, uint32_t>>& given) {
-  return given ? Word{given->first, given->second} : Word{};
+  std::shared_ptr<const File> file(const std::string& path) override {
+    return host_.attr("file")(py::bytes(path)).cast<std::shared_ptr<File>>();
+  }
+
+  std::shared_ptr<const Source> raster(const Node& source) override {
+    const py::object decoder = host_.attr("decoder")(
+        py::bytes(source["path"].text()), source["sample"].text(), source["driver"].text(),
+        source["paired"].flag(), source["band"].integer(), source["prefix"].text());
+    return std::make_shared<CallbackSource>(decoder, source);
+  }
+
+ private:
+  py::object host_;
+};
+
+Node node_of(const py::handle& value) {
+  Node node;
+  if (py::isinstance<py::str>(value)) {
+    return Node(value.attr("encode")("utf-8", "surrogateescape").cast<std::string>());
+  }
+  if (py::isinstance<py::dict>(value)) {
+    for (const auto& item : value.cast<py::dict>()) {
+      node.add(item.first.cast<std::string>(), node_of(item.second));
+    }
+  } else if (py::isinstance<py::list>(value)) {
+    for (const py::handle item : value) node.add("", node_of(item));
+  } else if (!value.is_none()) {
+    return Node(value.cast<double>());
+  }
+  return node;
 }
+
+using Pair = std::pair<int64_t, int64_t>;
 
 // Fills a 2-D buffer with the cells that start at `origin`, each of `looks` samples.
 template <class Read>
@@ -89,48 +143,43 @@ PYBIND11_MODULE(_kernel, module) {
     }
   });
 
-  py::class_<File, std::shared_ptr<File>>(module, "File");
-  py::class_<Source, std::shared_ptr<Source>>(module, "Source");
-
+  py::class_<File, std::shared_ptr<File>>(module, "File")
+      .def("read", [](const File& file, int64_t offset, int64_t count) {
+        std::string bytes(static_cast<size_t>(count), '\0');
+        {
+          const py::gil_scoped_release unlocked;
+          count = file.read_at(offset, count, reinterpret_cast<std::byte*>(bytes.data()));
+        }
+        return py::bytes(bytes.data(), static_cast<size_t>(count));
+      });
   module.def("local_file", [](const std::string& path, int64_t start, int64_t length) {
     return std::shared_ptr<File>(std::make_shared<LocalFile>(path, start, length));
   });
-  module.def("callback_file", [](py::function read, int64_t size) {
-    return std::shared_ptr<File>(std::make_shared<CallbackFile>(std::move(read), size));
-  });
-  module.def("callback_source",
-             [](py::function read, int64_t width, int64_t height, const std::string& sample) {
-               return std::shared_ptr<Source>(
-                   std::make_shared<CallbackSource>(std::move(read), width, height, sample));
-             });
-  module.def("record_source", [](std::shared_ptr<File> file, const std::string& name,
-                                 const std::string& sample, int64_t width, int64_t height,
-                                 int64_t start, int64_t first_line, int64_t stride,
-                                 int64_t pixel_offset,
-                                 std::optional<std::pair<int64_t, uint32_t>> marker,
-                                 std::optional<std::pair<int64_t, uint32_t>> lost) {
-    return std::shared_ptr<Source>(std::make_shared<RecordSource>(
-        std::move(file), RecordLayout{name, sample_named(sample), width, height, start, first_line,
-                                      stride, pixel_offset, word_from(marker), word_from(lost)}));
+  module.def("spooled_file", [](py::object read, int64_t size, bool stream) {
+    const auto variable = [](const char* name) -> const char* { return std::getenv(name); };
+    return std::shared_ptr<File>(
+        std::make_shared<SpooledFile>(std::make_shared<CallbackFile>(std::move(read), size), stream,
+                                      SpoolSettings::from(variable)));
   });
 
-  module.def("read_stored", [](const Source& source, Pair origin, const py::buffer& out) {
-    fill(out, size_of(source.sample()), origin, {1, 1},
-         [&](const Request& request) { read_stored(source, request); });
-  });
-  module.def("read_line_mask", [](const Source& source, Pair origin, const py::buffer& out) {
-    fill(out, 1, origin, {1, 1}, [&](const Request& request) { read_line_mask(source, request); });
-  });
-  module.def(
-      "read_derived",
-      [](const Source* source, const std::string& quantity, const std::string& scale, double gain,
-         double nodata, std::vector<double> grid_lines, std::vector<double> grid_pixels,
-         std::vector<double> grid_values, Pair looks, Pair origin, const py::buffer& out) {
-        const Derivation derivation{
-            quantity_named(quantity), scale_named(scale), gain, nodata,
-            Grid{std::move(grid_lines), std::move(grid_pixels), std::move(grid_values)}};
-        fill(out, sizeof(float), origin, looks,
-             [&](const Request& request) { read_derived(source, derivation, request); });
-      });
+  py::class_<Reader>(module, "Reader")
+      .def(py::init([](const py::dict& band, py::object host) {
+        PythonHost python(std::move(host));
+        return make_reader(node_of(band), python);
+      }))
+      .def("read",
+           [](const Reader& reader, Pair looks, Pair origin, const py::buffer& out) {
+             fill(out, size_of(reader.sample), origin, looks, reader.read);
+           })
+      .def("read_line_mask",
+           [](const Reader& reader, Pair origin, const py::buffer& out) {
+             require(reader.source != nullptr, "a mask of no source");
+             fill(out, 1, origin, {1, 1},
+                  [&](const Request& request) { read_line_mask({reader.source.get()}, request); });
+           })
+      .def(
+          "may_have_lost_lines",
+          [](const Reader& reader) { return reader.source && reader.source->may_have_lost_lines(); },
+          py::call_guard<py::gil_scoped_release>());
   module.def("instruction_set", [] { return loops().name; });
 }

@@ -1,6 +1,6 @@
 add_library(ceos_kernel STATIC
-  cell_means.cpp derived.cpp file.cpp grid.cpp loops.cpp parallel.cpp record_source.cpp request.cpp
-  source.cpp stored.cpp)
+  cell_means.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp parallel.cpp
+  reader.cpp record_source.cpp request.cpp source.cpp spooled_file.cpp stored.cpp)
 target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.

@@ -15,10 +15,12 @@ constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
 
 class DerivedSink final : public LineSink {
  public:
-  DerivedSink(const Source* source, const Derivation& derivation, const Request& request)
+  DerivedSink(const Source* source, const Derivation& derivation, const Request& request,
+              Pace& pace)
       : source_(source),
         derivation_(derivation),
         request_(request),
+        pace_(pace),
         extent_(request.columns.extent()),
         grid_(derivation.grid, extent_),
         means_(request.columns),
@@ -28,17 +30,16 @@ class DerivedSink final : public LineSink {
   void read(Span rows) {
     // A source wants ascending lines, so rows whose cells overlap go in separate visits.
     while (rows.begin < rows.end) {
-      Visit visit{{}, extent_, true};
+      visit_ = {{}, extent_, true};
       row_ = rows.begin;
       do {
         const Span cell = request_.rows[rows.begin++];
-        for (int64_t line = cell.begin; line < cell.end; ++line) visit.lines.push_back(line);
-      } while (rows.begin < rows.end && request_.rows[rows.begin].begin >= visit.lines.back());
-      lines_ = &visit.lines;
+        for (int64_t line = cell.begin; line < cell.end; ++line) visit_.lines.push_back(line);
+      } while (rows.begin < rows.end && request_.rows[rows.begin].begin >= visit_.lines.back());
       if (source_) {
-        source_->visit(visit, *this);
+        source_->visit(visit_, *this);
       } else {
-        for (size_t i = 0; i < visit.lines.size(); ++i) filled(i, false);
+        for (size_t i = 0; i < visit_.lines.size(); ++i) filled(i, false);
       }
     }
   }
@@ -47,7 +48,7 @@ class DerivedSink final : public LineSink {
   std::byte* place(size_t) override { return samples_.data(); }
 
   void filled(size_t index, bool lost) override {
-    const int64_t line = (*lines_)[index];
+    const int64_t line = visit_.lines[index];
     const Span cell = request_.rows[row_];
     float* values = values_.data();
     if (cell.size() == 1 && request_.columns.one_to_one()) {
@@ -61,7 +62,8 @@ class DerivedSink final : public LineSink {
   }
 
   void accumulate(int64_t line, float* sums, float* counts) {
-    if (derivation_.quantity == Quantity::Power && derivation_.grid.empty()) {
+    if (derivation_.quantity == Quantity::Power && derivation_.grid.empty() &&
+        derivation_.bias == 0) {
       return loops().accumulate_power(source_->sample(), source_->needs_swap(), samples_.data(),
                                       extent_.size(), sums, counts);
     }
@@ -71,6 +73,9 @@ class DerivedSink final : public LineSink {
 
   void weigh(int64_t line, bool lost, float* values) {
     measure(lost, values);
+    if (const auto bias = static_cast<float>(derivation_.bias); bias != 0) {
+      for (int64_t i = 0; i < extent_.size(); ++i) values[i] += bias;
+    }
     if (!derivation_.grid.empty()) grid_.multiply(line, values);
   }
 
@@ -94,6 +99,7 @@ class DerivedSink final : public LineSink {
   }
 
   void finish(const float* values) {
+    pace_.advance();
     const Loops& set = loops();
     const Scale scale = derivation_.scale;
     const auto step = scale == Scale::Decibel ? set.decibel
@@ -111,13 +117,14 @@ class DerivedSink final : public LineSink {
   const Source* source_;
   const Derivation& derivation_;
   const Request& request_;
+  Pace& pace_;
   const Span extent_;
   GridCursor grid_;
   CellMeans means_;
   std::vector<std::byte> samples_;
   std::vector<float> values_;
   std::vector<std::byte> finished_;
-  const std::vector<int64_t>* lines_ = nullptr;
+  Visit visit_;
   int64_t row_ = 0;
 };
 
@@ -133,6 +140,7 @@ void check(const Source* source, const Derivation& derivation, const Request& re
   require((source == nullptr) == (quantity == Quantity::One), "source and quantity do not match");
   request.check(source ? source->width() : kMaxSide, source ? source->height() : kMaxSide);
   require(derivation.gain >= 1e-30 && derivation.gain <= 1e30, "gain");
+  require(std::abs(derivation.bias) <= 1e30, "bias");
   require(!(std::abs(derivation.nodata) > static_cast<double>(std::numeric_limits<float>::max())) ||
               std::isinf(derivation.nodata),
           "nodata value");
@@ -167,10 +175,13 @@ void read_derived(const Source* source, const Derivation& derivation, const Requ
   const int64_t bytes_per_row = request.rows[0].size() * request.columns.extent().size() *
                                 (source ? size_of(source->sample()) : 4);
   const int threads = !source || source->concurrent() ? request.threads : 1;
+  Pace pace(request.rows.count(), request.progress);
   for_rows(request.rows.count(), bytes_per_row, threads, [&] {
-    return
-        [sink = DerivedSink(source, derivation, request)](Span rows) mutable { sink.read(rows); };
+    return [sink = DerivedSink(source, derivation, request, pace)](Span rows) mutable {
+      sink.read(rows);
+    };
   });
+  pace.finish();
 }
 
 }  // namespace ceos

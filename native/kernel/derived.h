@@ -1,4 +1,4 @@
-// Float32 values derived from samples: scale(gain * mean over a cell of (grid * quantity)).
+// Float32 values derived from samples: scale(gain * mean over a cell of (grid * (quantity + bias))).
 // Each line goes through all the steps while it is in the processor's cache. No data and lines
 // flagged as lost stay out of the mean; a cell with nothing else is NaN.
 #pragma once
@@ -27,6 +27,7 @@ struct Derivation {
   Quantity quantity = Quantity::Power;
   Scale scale = Scale::Linear;
   double gain = 1;
+  double bias = 0;
   double nodata = std::numeric_limits<double>::quiet_NaN();  // of the samples, for Value
   Grid grid;
 };

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,6 +12,20 @@
 namespace ceos {
 namespace {
 constexpr int64_t kMaxOffset = int64_t{1} << 60;
+// Copying this many unwanted bytes costs as much as a second call.
+constexpr int64_t kMaxSkip = 4096;
+}  // namespace
+
+int clear_of_standard_streams(int descriptor) {
+  if (descriptor < 0 || descriptor > STDERR_FILENO) return descriptor;
+  const int moved = ::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  ::close(descriptor);
+  return moved;
+}
+
+bool File::read_both(Piece first, Piece second) const {
+  return read_at(first.offset, first.count, first.into) == first.count &&
+         (second.count == 0 || read_at(second.offset, second.count, second.into) == second.count);
 }
 
 LocalFile::LocalFile(std::string path, int64_t start, int64_t length)
@@ -45,6 +60,19 @@ int64_t LocalFile::read_at(int64_t offset, int64_t count, std::byte* into) const
     }
   }
   return done;
+}
+
+bool LocalFile::read_both(Piece first, Piece second) const {
+  const int64_t gap = second.offset - first.offset - first.count;
+  if (gap >= 0 && gap <= kMaxSkip && first.offset >= 0 && second.offset + second.count <= length_) {
+    std::byte skipped[kMaxSkip];
+    const iovec parts[] = {{first.into, static_cast<size_t>(first.count)},
+                           {skipped, static_cast<size_t>(gap)},
+                           {second.into, static_cast<size_t>(second.count)}};
+    const ssize_t got = ::preadv(descriptor_, parts, 3, start_ + first.offset);
+    if (got == first.count + gap + second.count) return true;
+  }
+  return File::read_both(first, second);
 }
 
 }  // namespace ceos

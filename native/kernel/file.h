@@ -1,10 +1,16 @@
-// A file is two calls, size and read-at-offset, with no shared cursor.
-// Thread safety: both may be called from several threads at once on any File.
+// A file is its size and reads at an offset, with no shared cursor.
+// Thread safety: all may be called from several threads at once on any File.
 #pragma once
 
 #include "basics.h"
 
 namespace ceos {
+
+struct Piece {
+  int64_t offset;
+  int64_t count;
+  std::byte* into;
+};
 
 class File {
  public:
@@ -12,8 +18,10 @@ class File {
   virtual int64_t size() const = 0;
   // Returns the number of bytes read, which falls short only at the end of the file.
   virtual int64_t read_at(int64_t offset, int64_t count, std::byte* into) const = 0;
-  // True where a call costs next to nothing. Other files get few, large, ascending reads.
-  virtual bool cheap_calls() const { return false; }
+  // The same for two stretches, the second after the first. Says whether both were whole.
+  virtual bool read_both(Piece first, Piece second) const;
+  // True where a call for these bytes costs next to nothing. Others get few, large, ascending reads.
+  virtual bool at_hand(Span) const { return false; }
 };
 
 // Uses pread, not mmap: a file cut under a mapping would kill the host with SIGBUS.
@@ -27,7 +35,8 @@ class LocalFile final : public File {
 
   int64_t size() const override;
   int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override;
-  bool cheap_calls() const override { return true; }
+  bool read_both(Piece first, Piece second) const override;
+  bool at_hand(Span) const override { return true; }
 
  private:
   [[noreturn]] void fail() const;
@@ -37,5 +46,8 @@ class LocalFile final : public File {
   int64_t length_;
   int descriptor_ = -1;
 };
+
+// Moves a descriptor off 0, 1 and 2, where a host that closed one of those would print into it.
+int clear_of_standard_streams(int descriptor);
 
 }  // namespace ceos

@@ -30,6 +30,19 @@ int usable_cores() {
 
 }  // namespace
 
+void Pace::advance() {
+  if (!report_) return;
+  const int64_t done = ++done_;
+  if (std::this_thread::get_id() != caller_ || done >= rows_) return;
+  if ((done - reported_) * 100 < rows_) return;
+  reported_ = done;
+  report_(static_cast<double>(done) / static_cast<double>(rows_));
+}
+
+void Pace::finish() const {
+  if (report_) report_(1);
+}
+
 int thread_count(const char* setting) {
   const long asked = setting ? std::strtol(setting, nullptr, 10) : 0;
   return static_cast<int>(std::clamp<long>(asked > 0 ? asked : usable_cores(), 1, kMaxThreads));

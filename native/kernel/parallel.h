@@ -2,11 +2,29 @@
 // The threads last for one call only: with no pool, a fork finds nothing half-alive.
 #pragma once
 
+#include <atomic>
 #include <functional>
+#include <thread>
 
 #include "basics.h"
 
 namespace ceos {
+
+// Counts the rows that all threads have finished, and reports from the thread that made it.
+class Pace {
+ public:
+  Pace(int64_t rows, const std::function<void(double)>& report) : rows_(rows), report_(report) {}
+
+  void advance();
+  void finish() const;
+
+ private:
+  const int64_t rows_;
+  const std::function<void(double)>& report_;
+  const std::thread::id caller_ = std::this_thread::get_id();
+  std::atomic<int64_t> done_{0};
+  int64_t reported_ = 0;
+};
 
 using RowWorker = std::function<void(Span rows)>;
 

@@ -31,91 +31,129 @@ RecordSource::RecordSource(std::shared_ptr<const File> file, RecordLayout layout
   require(stride > 0 && stride <= kMaxStride, "record length");
   require(layout_.pixel_offset >= 0 && layout_.pixel_offset <= stride - width() * size_of(sample()),
           "the pixels do not fit in a record");
-  for (const Word word : {layout_.marker, layout_.lost}) {
+  for (const Word word : {layout_.marker, layout_.counter, layout_.lost}) {
     require(!word.present() || word.offset <= stride - 4, "a flag lies outside the record");
   }
 }
 
-void RecordSource::visit(const Visit& visit, LineSink& sink) const {
-  if (visit.lines.empty()) return;
-  file_->cheap_calls() ? visit_directly(visit, sink) : visit_in_batches(visit, sink);
-}
-
-void RecordSource::visit_directly(const Visit& visit, LineSink& sink) const {
-  const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
-  const int64_t count = visit.columns.size() * size_of(sample());
-  const bool flags = visit.wants_lost_flags && layout_.lost.present();
-  for (size_t i = 0; i < visit.lines.size(); ++i) {
-    const int64_t line = visit.lines[i];
-    if (count > 0) read_exactly(line, offset, count, sink.place(i));
-    sink.filled(i, flags && read_word(line, layout_.lost) == layout_.lost.value);
+bool RecordSource::may_have_lost_lines() const {
+  if (!layout_.lost.present()) return false;
+  if (!concurrent()) return true;
+  std::vector<std::byte> record(static_cast<size_t>(flag_bytes(true)));
+  for (int64_t line = 0; line < height(); ++line) {
+    const int64_t count = flag_bytes(true);
+    if (file_->read_at(records({line, line}).begin, count, record.data()) != count) break;
+    if (is_lost(record.data())) return true;
   }
-  // Dropped or inserted bytes shift all that follows, so the last line speaks for the others.
-  const int64_t last = visit.lines.back();
-  if (layout_.marker.present()) check_marker(last, read_word(last, layout_.marker));
+  return false;
 }
 
-void RecordSource::visit_in_batches(const Visit& visit, LineSink& sink) const {
+void RecordSource::visit(const Visit& visit, LineSink& sink) const {
   const auto& lines = visit.lines;
   const int64_t stride = layout_.stride;
-  const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
-  const int64_t count = visit.columns.size() * size_of(sample());
-  const bool flags = visit.wants_lost_flags && layout_.lost.present();
-  const int64_t needed =
-      std::max({offset + count, layout_.marker.offset + 4, flags ? layout_.lost.offset + 4 : 0});
-  std::vector<std::byte> batch;
   for (size_t first = 0, end = 0; first < lines.size(); first = end) {
     for (end = first + 1; end < lines.size(); ++end) {
       const bool near = (lines[end] - lines[end - 1] - 1) * stride <= kMaxGapBytes;
       if (!near || (lines[end] + 1 - lines[first]) * stride > kBatchBytes) break;
     }
-    // Whole records, so that a compressed stream and a read-ahead see one forward pass.
-    const int64_t wanted = (lines[end - 1] + 1 - lines[first]) * stride;
-    batch.resize(static_cast<size_t>(wanted));
-    const int64_t got = file_->read_at(record_offset(lines[first]), wanted, batch.data());
-    for (size_t i = first; i < end; ++i) {
-      const int64_t at = (lines[i] - lines[first]) * stride;
-      if (at + std::min(needed, stride) > got) fail_missing(lines[i]);
-      const std::byte* record = batch.data() + at;
-      if (layout_.marker.present()) {
-        check_marker(lines[i], big_endian_word(record + layout_.marker.offset));
-      }
-      if (count > 0) std::memcpy(sink.place(i), record + offset, static_cast<size_t>(count));
-      sink.filled(i, flags && big_endian_word(record + layout_.lost.offset) == layout_.lost.value);
+    if (layout_.first_line + lines[end - 1] >= layout_.sound_lines) {
+      fail(std::max(lines[first], layout_.sound_lines - layout_.first_line),
+           "is not where the image descriptor says: bytes are lost or added from line " +
+               std::to_string(layout_.sound_lines) + " on");
     }
+    file_->at_hand(records({lines[first], lines[end - 1] + 1}))
+        ? visit_directly(visit, first, end, sink)
+        : visit_as_batch(visit, first, end, sink);
   }
 }
 
-int64_t RecordSource::record_offset(int64_t line) const {
-  return layout_.start + (layout_.first_line + line) * layout_.stride;
+void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,
+                                  LineSink& sink) const {
+  const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
+  const int64_t count = visit.columns.size() * size_of(sample());
+  const int64_t flags = flag_bytes(visit.wants_lost_flags);
+  std::vector<std::byte> record(static_cast<size_t>(flags));
+  for (size_t i = first; i < end; ++i) {
+    const int64_t line = visit.lines[i];
+    const int64_t start = records({line, line}).begin;
+    std::byte* samples = sink.place(i);
+    if (!file_->read_both({start, flags, record.data()},
+                          {start + (count > 0 ? offset : flags), count, samples})) {
+      fail_missing(line);
+    }
+    check(line, record.data(), samples, count);
+    sink.filled(i, visit.wants_lost_flags && is_lost(record.data()));
+  }
 }
 
-void RecordSource::read_exactly(int64_t line, int64_t offset, int64_t count,
-                                std::byte* into) const {
-  if (file_->read_at(record_offset(line) + offset, count, into) != count) fail_missing(line);
+// Whole records, so that a compressed stream and a read-ahead see one forward pass.
+void RecordSource::visit_as_batch(const Visit& visit, size_t first, size_t end,
+                                  LineSink& sink) const {
+  const auto& lines = visit.lines;
+  const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
+  const int64_t count = visit.columns.size() * size_of(sample());
+  const int64_t needed = std::max(offset + count, flag_bytes(visit.wants_lost_flags));
+  const Span bytes = records({lines[first], lines[end - 1] + 1});
+  const std::unique_ptr<std::byte[]> batch(new std::byte[static_cast<size_t>(bytes.size())]);
+  const int64_t got = file_->read_at(bytes.begin, bytes.size(), batch.get());
+  for (size_t i = first; i < end; ++i) {
+    const int64_t at = (lines[i] - lines[first]) * layout_.stride;
+    if (at + needed > got) fail_missing(lines[i]);
+    const std::byte* record = batch.get() + at;
+    check(lines[i], record, record + offset, count);
+    if (count > 0) std::memcpy(sink.place(i), record + offset, static_cast<size_t>(count));
+    sink.filled(i, visit.wants_lost_flags && is_lost(record));
+  }
 }
 
-uint32_t RecordSource::read_word(int64_t line, Word word) const {
-  std::byte bytes[4];
-  read_exactly(line, word.offset, 4, bytes);
-  return big_endian_word(bytes);
+Span RecordSource::records(Span lines) const {
+  return {layout_.start + (layout_.first_line + lines.begin) * layout_.stride,
+          layout_.start + (layout_.first_line + lines.end) * layout_.stride};
 }
 
-void RecordSource::check_marker(int64_t line, uint32_t found) const {
-  // Zero is a hole in a sparse file. Its samples are zero too, which is no data.
-  if (found == layout_.marker.value || found == 0) return;
+int64_t RecordSource::flag_bytes(bool with_lost) const {
+  int64_t count = 0;
+  for (const Word word : {layout_.marker, layout_.counter, with_lost ? layout_.lost : Word{}}) {
+    if (word.present()) count = std::max(count, word.offset + 4);
+  }
+  return count;
+}
+
+bool RecordSource::is_lost(const std::byte* record) const {
+  const Word lost = layout_.lost;
+  return lost.present() && big_endian_word(record + lost.offset) == lost.value;
+}
+
+void RecordSource::check(int64_t line, const std::byte* record, const std::byte* samples,
+                         int64_t count) const {
+  const Word marker = layout_.marker, counter = layout_.counter;
+  if (!marker.present()) return;
+  const auto misplaced = [&](const char* field, uint32_t found, uint32_t expected) {
+    fail(line, std::string("is not where the image descriptor says: its ") + field + " is " +
+                   std::to_string(found) + ", not " + std::to_string(expected));
+  };
+  if (const uint32_t found = big_endian_word(record + marker.offset); found != marker.value) {
+    // All zeros is a hole in a sparse file, and reads as no data.
+    const auto zero = [](std::byte each) { return each == std::byte{0}; };
+    if (found == 0 && std::all_of(samples, samples + count, zero)) return;
+    misplaced("record_length", found, marker.value);
+  }
+  if (!counter.present()) return;
+  const uint32_t found = big_endian_word(record + counter.offset);
+  const uint32_t expected = counter.value + static_cast<uint32_t>(layout_.first_line + line);
+  if (found != expected && found != counter.value) misplaced("record_number", found, expected);
+}
+
+void RecordSource::fail(int64_t line, const std::string& problem) const {
   throw Error(layout_.name + ": line " + std::to_string(layout_.first_line + line) +
-              " (counting from 0) is not where the image descriptor says: its record_length is " +
-              std::to_string(found) + ", not " + std::to_string(layout_.marker.value));
+              " (counting from 0) " + problem);
 }
 
 void RecordSource::fail_missing(int64_t line) const {
   const int64_t size = file_->size();
-  const bool cut = size < record_offset(line) + layout_.stride;
-  throw Error(layout_.name + ": line " + std::to_string(layout_.first_line + line) +
-              " (counting from 0) " +
-              (cut ? "is missing: the file is cut short at " + std::to_string(size) + " bytes"
-                   : "could not be read: the transfer failed or the archive is damaged"));
+  fail(line, size < records({line, line + 1}).end
+                 ? "is missing: the file is cut short at " + std::to_string(size) + " bytes"
+                 : "could not be read: the transfer failed or the archive is damaged");
 }
 
 }  // namespace ceos

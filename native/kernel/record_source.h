@@ -26,23 +26,28 @@ struct RecordLayout {
   int64_t stride = 0;        // record length
   int64_t pixel_offset = 0;  // within a record
   Word marker;               // the same in every record; shows that records lie where expected
+  Word counter;              // has this value in line 0, and then counts up or stays
   Word lost;                 // has this value in lines that are flagged as lost
+  int64_t sound_lines = 2 * kMaxSide;  // of the file; bytes are lost after these
 };
 
 class RecordSource final : public Source {
  public:
   RecordSource(std::shared_ptr<const File> file, RecordLayout layout);
 
-  bool concurrent() const override { return file_->cheap_calls(); }
+  bool concurrent() const override { return file_->at_hand(records({0, height()})); }
+  bool may_have_lost_lines() const override;
   void visit(const Visit& visit, LineSink& sink) const override;
 
  private:
-  void visit_directly(const Visit& visit, LineSink& sink) const;
-  void visit_in_batches(const Visit& visit, LineSink& sink) const;
-  int64_t record_offset(int64_t line) const;
-  void read_exactly(int64_t line, int64_t offset, int64_t count, std::byte* into) const;
-  uint32_t read_word(int64_t line, Word word) const;
-  void check_marker(int64_t line, uint32_t found) const;
+  // Of the visit's lines `first` to `end`.
+  void visit_directly(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
+  void visit_as_batch(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
+  Span records(Span lines) const;
+  int64_t flag_bytes(bool with_lost) const;
+  void check(int64_t line, const std::byte* record, const std::byte* samples, int64_t count) const;
+  bool is_lost(const std::byte* record) const;
+  [[noreturn]] void fail(int64_t line, const std::string& problem) const;
   [[noreturn]] void fail_missing(int64_t line) const;
 
   std::shared_ptr<const File> file_;

@@ -41,6 +41,12 @@ void Output::store(int64_t row, const std::byte* values, int64_t count, int64_t 
   }
 }
 
+Request rectangle(Span lines, Span columns, void* into, int64_t value_size) {
+  return {Cells::regular(lines.begin, lines.size()),
+          Cells::regular(columns.begin, columns.size()),
+          {static_cast<std::byte*>(into), value_size, columns.size() * value_size, {}}};
+}
+
 void Request::check(int64_t width, int64_t height) const {
   require(rows.extent().end <= height && columns.extent().end <= width,
           "the window reaches outside the raster");

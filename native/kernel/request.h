@@ -53,8 +53,13 @@ struct Request {
   Cells columns;
   Output output;
   int threads = 1;
+  // Told the fraction done, on the calling thread only. It may throw, which ends the read.
+  std::function<void(double)> progress = {};
 
   void check(int64_t width, int64_t height) const;
 };
+
+// Every sample of a rectangle, packed into a buffer.
+Request rectangle(Span lines, Span columns, void* into, int64_t value_size);
 
 }  // namespace ceos

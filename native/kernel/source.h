@@ -33,6 +33,8 @@ class Source {
 
   // Whether several threads may visit at once.
   virtual bool concurrent() const { return false; }
+  // False only where it is known, at little cost, that no line is flagged as lost.
+  virtual bool may_have_lost_lines() const { return false; }
   // Copies each line's samples, in the source's byte order, to the sink.
   virtual void visit(const Visit& visit, LineSink& sink) const = 0;
 

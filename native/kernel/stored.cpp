@@ -26,9 +26,10 @@ void pick(const std::byte* line, const Cells& columns, std::byte* out) {
 
 class StoredSink final : public LineSink {
  public:
-  StoredSink(const Source& source, const Request& request)
+  StoredSink(const Source& source, const Request& request, Pace& pace)
       : source_(source),
         request_(request),
+        pace_(pace),
         size_(size_of(source.sample())),
         in_place_(request.columns.one_to_one() && request.output.packed(size_)) {
     const Cells& columns = request.columns;
@@ -62,10 +63,12 @@ class StoredSink final : public LineSink {
     }
     if (source_.needs_swap()) loops().swap(source_.sample(), values, columns.count());
     if (!in_place_) request_.output.store(row(index), values, columns.count(), size_);
+    pace_.advance();
   }
 
   const Source& source_;
   const Request& request_;
+  Pace& pace_;
   const int64_t size_;
   const bool in_place_;
   int64_t first_row_ = 0;
@@ -73,21 +76,17 @@ class StoredSink final : public LineSink {
   std::vector<std::byte> picked_;
 };
 
-class MaskSink final : public LineSink {
+class FlagSink final : public LineSink {
  public:
-  explicit MaskSink(const Request& request)
-      : request_(request), line_(static_cast<size_t>(request.columns.count())) {}
+  explicit FlagSink(std::vector<bool>& lost) : lost_(lost) {}
 
  private:
-  std::byte* place(size_t) override { return line_.data(); }
-
+  std::byte* place(size_t) override { return nullptr; }
   void filled(size_t index, bool lost) override {
-    std::memset(line_.data(), lost ? 0 : 255, line_.size());
-    request_.output.store(static_cast<int64_t>(index), line_.data(), request_.columns.count(), 1);
+    if (lost) lost_[index] = true;
   }
 
-  const Request& request_;
-  std::vector<std::byte> line_;
+  std::vector<bool>& lost_;
 };
 
 }  // namespace
@@ -95,15 +94,28 @@ class MaskSink final : public LineSink {
 void read_stored(const Source& source, const Request& request) {
   request.check(source.width(), source.height());
   const int64_t bytes_per_row = request.columns.extent().size() * size_of(source.sample());
+  Pace pace(request.rows.count(), request.progress);
   for_rows(request.rows.count(), bytes_per_row, source.concurrent() ? request.threads : 1, [&] {
-    return [sink = StoredSink(source, request)](Span rows) mutable { sink.read(rows); };
+    return [sink = StoredSink(source, request, pace)](Span rows) mutable { sink.read(rows); };
   });
+  pace.finish();
 }
 
-void read_line_mask(const Source& source, const Request& request) {
-  request.check(source.width(), source.height());
-  MaskSink sink(request);
-  source.visit({first_lines(request.rows, {0, request.rows.count()}), {}, true}, sink);
+void read_line_mask(const std::vector<const Source*>& sources, const Request& request) {
+  const Visit visit{first_lines(request.rows, {0, request.rows.count()}), {}, true};
+  std::vector<bool> lost(visit.lines.size());
+  FlagSink sink(lost);
+  for (const Source* source : sources) {
+    request.check(source->width(), source->height());
+    source->visit(visit, sink);
+  }
+  Pace pace(request.rows.count(), request.progress);
+  std::vector<std::byte> line(static_cast<size_t>(request.columns.count()));
+  for (size_t row = 0; row < lost.size(); ++row, pace.advance()) {
+    std::memset(line.data(), lost[row] ? 0 : 255, line.size());
+    request.output.store(static_cast<int64_t>(row), line.data(), request.columns.count(), 1);
+  }
+  pace.finish();
 }
 
 }  // namespace ceos

@@ -8,7 +8,7 @@ namespace ceos {
 
 void read_stored(const Source& source, const Request& request);
 
-// One byte a value: 0 in lines flagged as lost, 255 elsewhere. No sample is read.
-void read_line_mask(const Source& source, const Request& request);
+// One byte a value: 0 in lines that any source flags as lost, 255 elsewhere. No sample is read.
+void read_line_mask(const std::vector<const Source*>& sources, const Request& request);
 
 }  // namespace ceos

@@ -1,8 +1,11 @@
 #include "dataset.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "band.h"
+#include "product_band.h"
+#include "stored.h"
+#include "virtual_file.h"
 
 namespace ceos::plugin {
 namespace {
@@ -45,37 +48,50 @@ class OverviewDataset final : public GDALPamDataset {
   CPLStringList rpc_;
 };
 
-std::string domain_key(const char* domain) { return CPLString(domain ? domain : "").toupper(); }
+// Each sidecar that GDAL looks for on a server costs a request, unless it is told what lies there.
+CPLStringList known_siblings(const std::string& entry, const Node& listing) {
+  const bool blind = EQUAL(CPLGetConfigOption("GDAL_DISABLE_READDIR_ON_OPEN", ""), "EMPTY_DIR");
+  CPLStringList names;
+  if (!blind && !is_remote(entry)) return names;
+  if (!blind) names = string_list(listing);
+  if (names.size() == 0) names.AddString(CPLGetFilename(entry.c_str()));
+  return names;
+}
 
 }  // namespace
 
 ProductDataset::ProductDataset(GDALOpenInfo* info)
-    : inquiry_(info->pszFilename, info->papszOpenOptions) {
-  const CPLJSONObject description = inquiry_.ask("description");
+    : inquiry_(info->pszFilename, info->papszOpenOptions),
+      description_(inquiry_.ask("description")) {
   nPamFlags |= GPF_NOSAVE;  // should a band fail, nothing is written on the way out
-  files_ = string_list(description.GetArray("files"));
-  for (const CPLJSONObject& pair : description.GetArray("pending")) {
-    pending_[pair.ToArray()[0].ToString()] = pair.ToArray()[1].ToString();
+  files_ = string_list(description_["files"]);
+  for (const Node& pair : description_["pending"].items()) {
+    pending_[pair.at(0).text()] = pair.at(1).text();
   }
-  absorb(description);
-  add_bands(description);
-  attach_sidecars(info, description);
+  absorb(description_);
+  add_bands();
+  attach_sidecars(info);
 }
 
 ProductDataset::~ProductDataset() { GDALPamDataset::FlushCache(true); }
 
-void ProductDataset::add_bands(const CPLJSONObject& description) {
-  const CPLJSONArray bands = description.GetArray("bands");
-  if (bands.Size() == 0) return;
-  require_size(description.GetLong("width"), description.GetLong("height"));
-  nRasterXSize = description.GetInteger("width");
-  nRasterYSize = description.GetInteger("height");
-  const CPLJSONArray looks = description.GetArray("looks");
+void ProductDataset::add_bands() {
+  const auto& bands = description_["bands"].items();
+  if (bands.empty()) return;
+  const int64_t width = description_["width"].integer(), height = description_["height"].integer();
+  const Node& looks = description_["looks"];
+  require_size(width, height);
+  require_size(looks.at(1).integer(), looks.at(0).integer());
+  const Axis across{width, width * looks.at(1).integer()};
+  const Axis down{height, height * looks.at(0).integer()};
+  require_size(across.samples, down.samples);
+  nRasterXSize = static_cast<int>(width);
+  nRasterYSize = static_cast<int>(height);
   bool averages = true;
-  for (int i = 0; i < bands.Size(); ++i) {
-    auto* band = ProductBand::from_description(this, i + 1, bands[i], looks[0].ToInteger(),
-                                               looks[1].ToInteger());
-    SetBand(i + 1, band);
+  for (const Node& each : bands) {
+    auto* band =
+        new ProductBand(this, nBands + 1, make_reader(each, inquiry_.host()), across, down, each);
+    SetBand(nBands + 1, band);
     averages = averages && band->averages();
   }
   const int side = std::max(nRasterXSize, nRasterYSize);
@@ -84,64 +100,100 @@ void ProductDataset::add_bands(const CPLJSONObject& description) {
   }
 }
 
-void ProductDataset::attach_sidecars(GDALOpenInfo* info, const CPLJSONObject& description) {
-  SetDescription(info->pszFilename);
-  const std::string entry = description.GetString("entry");
-  const std::string variant = description.GetString("variant");
+GDALRasterBand* ProductDataset::line_mask() {
+  if (line_mask_) return line_mask_->get();
+  line_mask_.emplace();
+  std::vector<const Source*> sources;
+  for (int i = 0; i < nBands; ++i) {
+    if (description_["bands"].at(static_cast<size_t>(i))["masks_lost_lines"].flag()) {
+      sources.push_back(static_cast<KernelBand*>(papoBands[i])->source());
+    }
+  }
+  bool needed = true;
+  reporting_errors(
+      [&] {
+        needed = std::any_of(sources.begin(), sources.end(),
+                             [](const Source* source) { return source->may_have_lost_lines(); });
+      },
+      CPLE_FileIO);
+  if (!needed) return nullptr;
+  Reader mask;
+  mask.read = [sources](const Request& request) { read_line_mask(sources, request); };
+  line_mask_ = std::make_unique<KernelBand>(nullptr, 0, mask, Axis{nRasterXSize, nRasterXSize},
+                                            Axis{nRasterYSize, nRasterYSize});
+  return line_mask_->get();
+}
+
+void ProductDataset::attach_sidecars(GDALOpenInfo* info) {
+  // A VRT reopens a dataset by this name alone, and perhaps from another folder.
+  const Node& full_name = description_["name"];
+  SetDescription(full_name.given() ? full_name.text().c_str() : info->pszFilename);
+  const std::string& entry = description_["entry"].text();
+  const std::string& variant = description_["variant"].text();
   SetPhysicalFilename(entry.c_str());
   // Each set of options has its own statistics and its own overview file.
   if (!variant.empty()) SetSubdatasetName(variant.c_str());
-  // The bands have already made PAM settle on a file name, from the dataset's.
-  if (psPam) {
-    CPLFree(psPam->pszPamFilename);
-    psPam->pszPamFilename = nullptr;
-  }
-  // On a server with no listing, each sidecar that GDAL might look for would cost a request.
-  CPLStringList siblings = string_list(description.GetArray("siblings"));
-  char** known = siblings.size() > 0 ? siblings.List() : nullptr;
+  CPLStringList siblings = known_siblings(entry, description_["siblings"]);
   nPamFlags &= ~(GPF_DIRTY | GPF_NOSAVE);
-  TryLoadXML(known);
-  oOvManager.Initialize(this, variant.empty() ? entry.c_str() : ":::VIRTUAL:::", known);
+  TryLoadXML(siblings.List());
+  oOvManager.Initialize(this, variant.empty() ? entry.c_str() : ":::VIRTUAL:::", siblings.List());
 }
 
-void ProductDataset::absorb(const CPLJSONObject& part) {
-  for (const CPLJSONObject& domain : part.GetArray("metadata")) {
-    CPLStringList& items = domains_[domain.GetString("name")];
-    for (const CPLJSONObject& item : domain.GetArray("items"))
-      items.AddString(item.ToString().c_str());
+// For the plain name GDAL writes the .aux.xml afresh, which would drop the other layers' entries.
+CPLXMLNode* ProductDataset::SerializeToXML(const char* folder) {
+  CPLXMLNode* tree = GDALPamDataset::SerializeToXML(folder);
+  if (!description_["variant"].text().empty() || !psPam || !psPam->pszPamFilename) return tree;
+  const CPLErrorStateBackuper error_state;
+  const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  const CPLXMLTreeCloser saved(CPLParseXMLFile(psPam->pszPamFilename));
+  CPLXMLNode* root = saved ? CPLGetXMLNode(saved.get(), "=PAMDataset") : nullptr;
+  for (CPLXMLNode* next = root ? root->psChild : nullptr; next;) {
+    CPLXMLNode* child = std::exchange(next, next->psNext);
+    if (child->eType != CXT_Element || !EQUAL(child->pszValue, "Subdataset")) continue;
+    if (!tree) tree = CPLCreateXMLNode(nullptr, CXT_Element, "PAMDataset");
+    CPLRemoveXMLChild(root, child);
+    CPLAddXMLChild(tree, child);
   }
-  if (given(part["crs"])) crs_text_ = part.GetString("crs");
-  if (given(part["geotransform"])) {
-    geotransform_ = number_list(part.GetArray("geotransform"));
+  return tree;
+}
+
+void ProductDataset::absorb(const Node& part) {
+  metadata_.absorb(part["metadata"]);
+  if (part["crs"].given()) crs_text_ = part["crs"].text();
+  if (part["geotransform"].given()) {
+    geotransform_ = part["geotransform"].numbers();
     require(geotransform_.size() == 6, "geotransform");
   }
-  if (!given(part["gcps"])) return;
   static char no_info[] = "";
-  for (const CPLJSONObject& gcp : part.GetArray("gcps")) {
-    const std::vector<double> n = number_list(gcp.ToArray());
+  for (const Node& gcp : part["gcps"].items()) {
+    const std::vector<double> n = gcp.numbers();
     gcp_ids_.AddString(std::to_string(gcps_.size() + 1).c_str());
     gcps_.push_back(
         {gcp_ids_.List()[gcps_.size()], no_info, n.at(0), n.at(1), n.at(2), n.at(3), n.at(4)});
   }
 }
 
-void ProductDataset::load(const std::string& part) {
-  const size_t before = pending_.size();
+bool ProductDataset::load(const std::string& part) {
+  const auto awaits = [&](const auto& domain) { return domain.second == part; };
+  if (std::none_of(pending_.begin(), pending_.end(), awaits)) return true;
+  if (reporting_errors([&] { absorb(inquiry_.ask(part.c_str())); }, CPLE_AppDefined) != CE_None) {
+    failed_.insert(part);
+    return false;
+  }
+  failed_.erase(part);
   for (auto it = pending_.begin(); it != pending_.end();) {
-    it = it->second == part ? pending_.erase(it) : std::next(it);
+    it = awaits(*it) ? pending_.erase(it) : std::next(it);
   }
-  if (pending_.size() < before) {
-    reporting_errors([&] { absorb(inquiry_.ask(part.c_str())); }, CPLE_AppDefined);
-  }
+  return true;
 }
 
-CPLStringList* ProductDataset::own_domain(const char* domain) {
-  const std::string key = domain_key(domain);
-  if (const auto waiting = pending_.find(key); waiting != pending_.end()) {
-    load(std::string(waiting->second));
-  }
-  const auto found = domains_.find(key);
-  return found == domains_.end() ? nullptr : &found->second;
+bool ProductDataset::make_up_failed_loads() {
+  return failed_.count("geolocation") == 0 || load("geolocation");
+}
+
+void ProductDataset::load_domain(const char* domain) {
+  const auto waiting = pending_.find(domain_key(domain));
+  if (waiting != pending_.end()) load(std::string(waiting->second));
 }
 
 const OGRSpatialReference* ProductDataset::crs() const {
@@ -183,35 +235,24 @@ const OGRSpatialReference* ProductDataset::GetGCPSpatialRef() const {
 
 char** ProductDataset::GetMetadataDomainList() {
   load("geolocation");  // it decides whether there is an RPC domain
-  CPLStringList names(GDALPamDataset::GetMetadataDomainList());
-  const auto add = [&](const std::string& name) {
-    if (names.FindString(name.c_str()) < 0) names.AddString(name.c_str());
-  };
-  for (const auto& domain : domains_) add(domain.first);
-  for (const auto& domain : pending_) add(domain.first);
+  CPLStringList names = metadata_.domain_names(GDALPamDataset::GetMetadataDomainList());
+  for (const auto& domain : pending_) {
+    if (names.FindString(domain.first.c_str()) < 0) names.AddString(domain.first.c_str());
+  }
   return names.StealList();
 }
 
 MetadataList ProductDataset::GetMetadata(const char* domain) {
-  CPLStringList* ours = own_domain(domain);
-  const MetadataList set_by_user = GDALPamDataset::GetMetadata(domain);
-  if (ours == nullptr) return set_by_user;
-  if (set_by_user == nullptr) return ours->List();
-  CPLStringList fresh(CSLMerge(CSLDuplicate(ours->List()), set_by_user));
-  // A caller may still hold the last list, so it is replaced only if it is out of date.
-  CPLStringList& merged = merged_domains_[domain_key(domain)];
-  if (!std::equal(fresh.List(), fresh.List() + fresh.size(), merged.List(),
-                  merged.List() + merged.size(),
-                  [](const char* a, const char* b) { return strcmp(a, b) == 0; })) {
-    merged = fresh;
-  }
-  return merged.List();
+  load_domain(domain);
+  return metadata_.merged(domain, GDALPamDataset::GetMetadata(domain));
 }
 
 const char* ProductDataset::GetMetadataItem(const char* name, const char* domain) {
-  if (const char* set_by_user = GDALPamDataset::GetMetadataItem(name, domain)) return set_by_user;
-  const CPLStringList* ours = own_domain(domain);
-  return ours ? ours->FetchNameValue(name) : nullptr;
+  load_domain(domain);
+  const char* value = metadata_.item(name, domain, GDALPamDataset::GetMetadataItem(name, domain));
+  // GDAL 3.13's own driver has these in the default domain.
+  const bool legacy = !value && domain_key(domain).empty() && name && STARTS_WITH_CI(name, "CEOS_");
+  return legacy ? GetMetadataItem(name, "SAR_CEOS") : value;
 }
 
 char** ProductDataset::GetFileList() {

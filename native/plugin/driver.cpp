@@ -17,12 +17,14 @@ constexpr const char* kOpenOptions = R"(<OpenOptionList>
   <Option name='POLARIZATION' type='string' description='Polarisations to open, such as HH or HH+HV'/>
   <Option name='SCAN' type='int' description='ScanSAR scan, from 1'/>
   <Option name='BURST' type='int' description='Burst of a SPECAN scan, from 0'/>
-  <Option name='CALIBRATION_FACTOR' type='float' description='Replaces the calibration factor of the product'/>
+  <Option name='CALIBRATION_FACTOR' type='string' description='Replaces the calibration factor: one number, or HH=-83.2+HV=-80.2'/>
 </OpenOptionList>)";
 
 GDALDataset* open(GDALOpenInfo* info) {
   if (!identify(info)) return nullptr;
   if (info->eAccess == GA_Update) {
+    // A folder or an archive may hold another driver's dataset beside a product.
+    if (is_container(info)) return nullptr;
     CPLError(CE_Failure, CPLE_NotSupported,
              "%s: the CEOS_PRODUCT driver is read-only and does not support update access",
              info->pszFilename);
@@ -40,6 +42,24 @@ CPLErr refuse_change(const char* name) {
            name);
   return CE_Failure;
 }
+
+#if CEOS_GDAL_SINCE(3, 8)
+// Lets GDAL find the path in a dataset name, so that a VRT can keep it relative.
+struct NameParts final : GDALSubdatasetInfo {
+  using GDALSubdatasetInfo::GDALSubdatasetInfo;
+
+  void parseFileName() override {
+    const DatasetName name = split_name(m_fileName);
+    m_driverPrefixComponent = kDriverName;
+    m_subdatasetComponent = name.options;
+    m_pathComponent = name.path;
+  }
+};
+
+GDALSubdatasetInfo* name_parts(const char* name) {
+  return has_prefix(name) ? new NameParts(name) : nullptr;
+}
+#endif
 
 }  // namespace
 }  // namespace ceos::plugin
@@ -61,6 +81,9 @@ extern "C" __attribute__((visibility("default"))) void GDALRegister_CEOS_PRODUCT
   driver->pfnOpen = ceos::plugin::open;
   driver->pfnDelete = refuse_change;
   driver->pfnRename = [](const char*, const char* name) { return refuse_change(name); };
+#if CEOS_GDAL_SINCE(3, 8)
+  driver->pfnGetSubdatasetInfoFunc = name_parts;
+#endif
   driver->pfnUnloadDriver = [](GDALDriver*) { end_idle_helper(); };
   GetGDALDriverManager()->RegisterDriver(driver);
 }

@@ -1,6 +1,6 @@
 #include "file_service.h"
 
-#include "sources.h"
+#include "virtual_file.h"
 
 namespace ceos::plugin {
 namespace {
@@ -13,9 +13,9 @@ std::string joined(const double* numbers, size_t count) {
   return text;
 }
 
-Message status_of(const std::string& path) {
+Message size_of_file(const std::string& path) {
   VSIStatBufL status;
-  if (VSIStatL(path.c_str(), &status) != 0) return {"none"};
+  if (!status_of(path, status)) return {"none"};
   if (VSI_ISDIR(status.st_mode)) return {"ok", "-1"};
   // Opening a pipe or a device could block for ever.
   if (!VSI_ISREG(status.st_mode)) return {"none"};
@@ -32,11 +32,11 @@ Message listing_of(const std::string& folder, bool optional) {
   return reply;
 }
 
-Message bytes_of(const std::string& path, int64_t offset, int64_t count) {
+Message bytes_of(const File& file, int64_t offset, int64_t count) {
   require(offset >= 0 && count >= 0 && count <= kMaxRead, "header range");
   std::string bytes(static_cast<size_t>(count), '\0');
   const int64_t got =
-      open_file(path)->read_at(offset, count, reinterpret_cast<std::byte*>(bytes.data()));
+      file.read_at(offset, count, reinterpret_cast<std::byte*>(bytes.data()));
   bytes.resize(static_cast<size_t>(got));
   return {"ok", bytes};
 }
@@ -57,6 +57,13 @@ Message raster_facts(const std::string& path, const std::string& driver) {
     const double numbers[] = {gcp.dfGCPPixel, gcp.dfGCPLine, gcp.dfGCPX, gcp.dfGCPY, gcp.dfGCPZ};
     gcps += joined(numbers, 5);
   }
+  const double scaling[] = {band->GetScale(), band->GetOffset()};
+  std::string palette;
+  const GDALColorTable* colours = band->GetColorTable();
+  for (int i = 0; colours && i < colours->GetColorEntryCount(); ++i) {
+    const GDALColorEntry* entry = colours->GetColorEntry(i);
+    palette += CPLSPrintf("%d %d %d %d ", entry->c1, entry->c2, entry->c3, entry->c4);
+  }
   return {"ok",
           std::to_string(dataset->GetRasterXSize()),
           std::to_string(dataset->GetRasterYSize()),
@@ -65,24 +72,28 @@ Message raster_facts(const std::string& path, const std::string& driver) {
           joined(&nodata, has_nodata ? 1 : 0),
           joined(transform, has_transform ? 6 : 0),
           dataset->GetProjectionRef(),
-          gcps};
+          gcps,
+          joined(scaling, 2),
+          palette};
 }
 
 }  // namespace
 
-Message answer(const Message& question) {
+Message answer(const Message& question, GdalHost& host) {
   // A sibling that is not there is no error; the helper words those that are.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   try {
     const std::string& verb = question.at(0);
     const std::string& path = question.at(1);
-    if (verb == "stat") return status_of(path);
+    if (verb == "stat") return size_of_file(path);
     if (verb == "list") return listing_of(path, question.at(2) == "optional");
     if (verb == "read")
-      return bytes_of(path, std::stoll(question.at(2)), std::stoll(question.at(3)));
+      return bytes_of(*host.file(path), std::stoll(question.at(2)), std::stoll(question.at(3)));
     if (verb == "raster") return raster_facts(path, question.at(2));
     return {"error", "the plugin does not know the question '" + verb + "'"};
+  } catch (const Denied& refusal) {
+    return {"denied", refusal.what()};
   } catch (const std::exception& failure) {
     return {"error", failure.what()};
   }

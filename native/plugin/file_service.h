@@ -1,11 +1,12 @@
 // The helper touches no file itself. Its questions are answered here, so that every /vsi path and
-// the host's credentials work. A reply starts with "ok", "none" or "error".
+// the host's credentials work. A reply starts with "ok", "none", "denied" or "error".
 #pragma once
 
 #include "helper_process.h"
+#include "host.h"
 
 namespace ceos::plugin {
 
-Message answer(const Message& question);
+Message answer(const Message& question, GdalHost& host);
 
 }  // namespace ceos::plugin

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <filesystem>
 
+#include "cpl_json.h"
 #include "file_service.h"
 #include "helper_pool.h"
 #include "ogr_spatialref.h"
@@ -10,7 +11,7 @@
 namespace ceos::plugin {
 namespace {
 // helper.py holds the same figure. Raise both when a message or the description changes shape.
-constexpr const char* kProtocol = "1";
+constexpr const char* kProtocol = "2";
 constexpr int kAttempts = 3;
 
 void open_proj_database() {
@@ -18,6 +19,26 @@ void open_proj_database() {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   OGRSpatialReference().importFromEPSG(4326);
 }
+
+Node node_of(const CPLJSONObject& value) {
+  Node node;
+  switch (value.GetType()) {
+    case CPLJSONObject::Type::Object:
+      for (const CPLJSONObject& item : value.GetChildren()) node.add(item.GetName(), node_of(item));
+      break;
+    case CPLJSONObject::Type::Array:
+      for (const CPLJSONObject& item : value.ToArray()) node.add("", node_of(item));
+      break;
+    case CPLJSONObject::Type::String: return Node(value.ToString());
+    case CPLJSONObject::Type::Boolean: return Node(value.ToBool() ? 1.0 : 0.0);
+    case CPLJSONObject::Type::Integer:
+    case CPLJSONObject::Type::Long:
+    case CPLJSONObject::Type::Double: return Node(value.ToDouble());
+    default: break;
+  }
+  return node;
+}
+
 }  // namespace
 
 Inquiry::Inquiry(const char* name, CSLConstList open_options) {
@@ -36,13 +57,15 @@ Message Inquiry::converse(HelperProcess& helper, const char* part) {
   for (;;) {
     Message message = helper.receive();
     if (message[0] == "result" || message[0] == "error") return message;
-    auto known = answers_.find(message);
-    if (known == answers_.end()) known = answers_.emplace(message, answer(message)).first;
-    helper.send(known->second);
+    const auto known = answers_.find(message);
+    const Message reply = known == answers_.end() ? answer(message, host_) : known->second;
+    // A failure may pass, so it is not kept.
+    if (reply[0] != "error") answers_.emplace(message, reply);
+    helper.send(reply);
   }
 }
 
-CPLJSONObject Inquiry::ask(const char* part) {
+Node Inquiry::ask(const char* part) {
   Message reply;
   for (int attempt = 1; reply.empty(); ++attempt) {
     try {
@@ -55,21 +78,16 @@ CPLJSONObject Inquiry::ask(const char* part) {
   CPLJSONDocument document;
   if (!document.LoadMemory(reply.back()))
     throw Error(subject_[0] + ": the helper's reply is not JSON");
-  for (const CPLJSONObject& warning : document.GetRoot().GetArray("warnings")) {
-    CPLError(CE_Warning, CPLE_AppDefined, "%s", warning.ToString().c_str());
+  Node result = node_of(document.GetRoot());
+  for (const Node& warning : result["warnings"].items()) {
+    CPLError(CE_Warning, CPLE_AppDefined, "%s", warning.text().c_str());
   }
-  return document.GetRoot();
+  return result;
 }
 
-CPLStringList string_list(const CPLJSONArray& array) {
+CPLStringList string_list(const Node& texts) {
   CPLStringList list;
-  for (int i = 0; i < array.Size(); ++i) list.AddString(array[i].ToString().c_str());
-  return list;
-}
-
-std::vector<double> number_list(const CPLJSONArray& array) {
-  std::vector<double> list;
-  for (int i = 0; i < array.Size(); ++i) list.push_back(array[i].ToDouble());
+  for (const Node& text : texts.items()) list.AddString(text.text().c_str());
   return list;
 }
 

@@ -3,9 +3,9 @@
 
 #include <map>
 
-#include "cpl_json.h"
 #include "cpl_string.h"
 #include "helper_process.h"
+#include "host.h"
 
 namespace ceos::plugin {
 
@@ -14,21 +14,19 @@ class Inquiry {
   Inquiry(const char* name, CSLConstList open_options);
 
   // Returns one part of the description, and passes on its warnings.
-  CPLJSONObject ask(const char* part);
+  Node ask(const char* part);
+  GdalHost& host() { return host_; }
 
  private:
   Message converse(HelperProcess& helper, const char* part);
 
+  GdalHost host_;
   Message subject_;
   // A part that is asked for later sees the same headers as the open did, at no further I/O.
   // Nothing is shared between datasets, so a changed product is always read anew.
   std::map<Message, Message> answers_;
 };
 
-CPLStringList string_list(const CPLJSONArray& array);
-std::vector<double> number_list(const CPLJSONArray& array);
-inline bool given(const CPLJSONObject& value) {
-  return value.IsValid() && value.GetType() != CPLJSONObject::Type::Null;
-}
+CPLStringList string_list(const Node& texts);
 
 }  // namespace ceos::plugin

@@ -1,6 +1,8 @@
 // Turns one axis of a RasterIO request into the kernel's cells.
 #pragma once
 
+#include <cmath>
+
 #include "request.h"
 
 namespace ceos::plugin {
@@ -19,6 +21,11 @@ struct Stretch {
   double offset;
   double extent;
   int64_t count;
+
+  bool is_exact() const {
+    return extent == static_cast<double>(count) && offset == std::floor(offset);
+  }
+  bool shrinks() const { return extent > static_cast<double>(count); }
 };
 
 Cells whole_pixels(Axis axis, int64_t first, int64_t count);

@@ -1,5 +1,6 @@
 // The kernel against plain loops in double precision. Meant to be run under the sanitizers.
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -10,6 +11,7 @@
 
 #include "derived.h"
 #include "record_source.h"
+#include "spooled_file.h"
 #include "stored.h"
 
 using namespace ceos;
@@ -37,14 +39,16 @@ class MemoryFile final : public File {
  public:
   explicit MemoryFile(bool cheap) : cheap_(cheap) {}
   int64_t size() const override { return static_cast<int64_t>(bytes.size()); }
-  bool cheap_calls() const override { return cheap_; }
+  bool at_hand(Span) const override { return cheap_; }
   int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override {
     count = std::clamp<int64_t>(size() - offset, 0, count);
     if (count > 0) std::memcpy(into, bytes.data() + offset, static_cast<size_t>(count));
+    served += count;
     return count;
   }
 
   std::vector<uint8_t> bytes;
+  mutable std::atomic<int64_t> served{0};
 
  private:
   bool cheap_;
@@ -71,7 +75,7 @@ struct Image {
     layout = {"image", Sample::CFloat32, width,
               height,  kStart,           0,
               stride,  kPrefix,          {0, static_cast<uint32_t>(stride)},
-              {4, 1}};
+              {},      {4, 1}};
   }
 
   const float* at(int64_t x, int64_t y) const { return parts.data() + 2 * (y * layout.width + x); }
@@ -121,7 +125,7 @@ void check_stored(const Image& image, const Cells& rows, const Cells& columns) {
   const RecordSource source(image.file, image.layout);
   const Buffer samples(rows, columns, 8), mask(rows, columns, 1);
   read_stored(source, {rows, columns, samples.output, 4});
-  read_line_mask(source, {rows, columns, mask.output, 4});
+  read_line_mask({&source}, {rows, columns, mask.output, 4});
   for (int64_t row = 0; row < rows.count(); ++row) {
     for (int64_t column = 0; column < columns.count(); ++column) {
       const int64_t line = rows[row].begin;
@@ -132,7 +136,7 @@ void check_stored(const Image& image, const Cells& rows, const Cells& columns) {
 }
 
 void check_derived(const Image& image, const Cells& rows, const Cells& columns, bool sloped) {
-  Derivation derivation{Quantity::Power, Scale::Decibel, 1e-11, 0, {}};
+  Derivation derivation{Quantity::Power, Scale::Decibel, 1e-11, 0, 0, {}};
   if (sloped) derivation.grid = {{0, 10, 100}, {0, 50}, {1, 2, 1.1, 2.1, 2, 3}};
   const RecordSource source(image.file, image.layout);
   const Buffer buffer(rows, columns, 4);
@@ -177,6 +181,29 @@ void large_requests_share_threads_and_a_file() {
   check_derived(image, Cells::regular(0, 75, 8), Cells::regular(0, 250, 4), false);
   check_derived(image, Cells::regular(0, 600), Cells::regular(0, 1000), true);
   other.join();
+}
+
+void a_spool_fetches_each_byte_once() {
+  for (const bool stream : {true, false}) {
+    for (const int64_t limit : {0, 100'000, 1 << 30}) {
+      const Image image(300, 300, false);
+      const SpooledFile spool(image.file, stream, {"/tmp", limit});
+      const auto read_at_random = [&](unsigned seed) {
+        std::minstd_rand random(seed);
+        for (int round = 0; round < 200; ++round) {
+          std::vector<std::byte> out(random() % 30'000 + 1);
+          const auto offset = static_cast<int64_t>(random() % image.file->bytes.size());
+          const int64_t got = spool.read_at(offset, static_cast<int64_t>(out.size()), out.data());
+          CHECK(got == std::min(static_cast<int64_t>(out.size()), spool.size() - offset));
+          CHECK(std::memcmp(out.data(), image.file->bytes.data() + offset, size_t(got)) == 0);
+        }
+      };
+      std::thread other(read_at_random, 1);
+      read_at_random(2);
+      other.join();
+      CHECK(limit < spool.size() || image.file->served <= spool.size());
+    }
+  }
 }
 
 template <class Action>
@@ -227,11 +254,11 @@ void absurd_numbers_are_refused() {
   CHECK(!failure_of([&] { read_stored(source, {all, all, {out, 8, kLargest, {}}}); }).empty());
   const double nan = std::numeric_limits<double>::quiet_NaN();
   for (const Derivation& bad :
-       {Derivation{Quantity::Power, Scale::Linear, nan, 0, {}},
-        Derivation{Quantity::Value, Scale::Linear, 1, 0, {}},
-        Derivation{Quantity::One, Scale::Linear, 1, 0, {}},
-        Derivation{Quantity::Power, Scale::Linear, 1, 0, {{0, 1}, {0, 1}, {1, 1, 1}}},
-        Derivation{Quantity::Power, Scale::Linear, 1, 0, {{0, 0}, {0, nan}, {1, 1, 1, 1}}}}) {
+       {Derivation{Quantity::Power, Scale::Linear, nan, 0, 0, {}},
+        Derivation{Quantity::Value, Scale::Linear, 1, 0, 0, {}},
+        Derivation{Quantity::One, Scale::Linear, 1, 0, 0, {}},
+        Derivation{Quantity::Power, Scale::Linear, 1, 0, 0, {{0, 1}, {0, 1}, {1, 1, 1}}},
+        Derivation{Quantity::Power, Scale::Linear, 1, 0, 0, {{0, 0}, {0, nan}, {1, 1, 1, 1}}}}) {
     CHECK(!failure_of([&] { read_derived(&source, bad, {all, all, {out, 4, 32, {}}}); }).empty());
   }
 }
@@ -240,7 +267,8 @@ void absurd_numbers_are_refused() {
 
 int main() {
   const auto tests = {random_requests_match_plain_loops, large_requests_share_threads_and_a_file,
-                      the_first_missing_line_is_reported, absurd_numbers_are_refused};
+                      the_first_missing_line_is_reported, absurd_numbers_are_refused,
+                      a_spool_fetches_each_byte_once};
   for (const auto test : tests) test();
   std::printf("kernel: %zu passed, 0 failed\n", tests.size());
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -21,6 +22,14 @@ SAMPLES = {
 }
 
 
+def plain(value: Any) -> Any:
+    """Named tuples as dicts, other tuples as lists, and as text the numbers that JSON lacks."""
+    if isinstance(value, tuple):
+        items = [plain(item) for item in value]
+        return dict(zip(value._fields, items, strict=True)) if hasattr(value, "_fields") else items
+    return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
+
+
 class RecordSource(NamedTuple):
     """Big-endian samples in records of one length. record_source.h explains the fields."""
 
@@ -35,10 +44,12 @@ class RecordSource(NamedTuple):
     first_line: int = 0
     marker: tuple[int, int] | None = None
     lost: tuple[int, int] | None = None
+    counter: tuple[int, int] | None = None
+    shifted: bool = False  # bytes are lost or added after `lines_in_file` lines
 
 
 class DriverSource(NamedTuple):
-    """The first band of a file that one of GDAL's drivers decodes, or the first two as I and Q."""
+    """A band that one of GDAL's drivers decodes, or two as I and Q."""
 
     path: str
     sample: str
@@ -46,18 +57,43 @@ class DriverSource(NamedTuple):
     height: int
     driver: str
     paired: bool = False
+    band: int = 1
+    prefix: str = ""  # makes the path the name of a subdataset
 
 
-Source = RecordSource | DriverSource
+class StackedSource(NamedTuple):
+    """Segments of a file, each below the last."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    segments: tuple[DriverSource, ...]
+
+
+class FramedSource(NamedTuple):
+    """Real samples as float32, and NaN wherever a second raster has the value `outside`."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    values: DriverSource
+    guide: DriverSource
+    outside: float
+
+
+Source = RecordSource | DriverSource | StackedSource | FramedSource
 
 
 class Derivation(NamedTuple):
-    """scale(gain × mean over the looks of (grid × quantity)). derived.h explains the fields."""
+    """scale(gain × mean over the looks of (grid × (quantity + bias))), as in derived.h."""
 
     quantity: str  # power, value, phase or one
     scale: str = "linear"  # or root, or decibel
     gain: float = 1.0
     grid: Grid | None = None
+    bias: float = 0.0
     nodata: float | None = None  # of the samples
     averages: bool = True  # whether a mean of it makes sense
 
@@ -72,6 +108,8 @@ class Band(NamedTuple):
     color: str = "Undefined"
     classes: Mapping[int, str] = {}
     metadata: Domains = {}
+    scaling: tuple[float, float] | None = None  # scale and offset, which the reader does not apply
+    palette: tuple[tuple[int, ...], ...] = ()
 
     @property
     def sample(self) -> str:
@@ -86,6 +124,10 @@ class Band(NamedTuple):
     @property
     def categories(self) -> list[str]:
         return [self.classes.get(value, "") for value in range(max(self.classes, default=-1) + 1)]
+
+    def for_kernel(self) -> dict[str, Any]:
+        """What reader.cpp takes."""
+        return {"source": plain(self.source), "derivation": plain(self.derivation)}
 
 
 class Description(NamedTuple):

@@ -1,5 +1,8 @@
 """Every error and warning that the package raises."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 
 class CeosError(Exception):
     """The base of all errors. The message names the file and the cause."""
@@ -7,6 +10,14 @@ class CeosError(Exception):
 
 class FormatError(CeosError):
     """A file is missing, damaged, or not of a kind that can be read."""
+
+
+class TransferError(FormatError):
+    """Bytes could not be had just now, which says nothing of the product."""
+
+
+class DeniedError(TransferError):
+    """A server answers 401 or 403."""
 
 
 class OptionError(CeosError, ValueError):
@@ -19,3 +30,14 @@ class MissingExtraError(CeosError, ImportError):
 
 class CeosWarning(UserWarning):
     """The product opened, but something in it is missing or not to be trusted."""
+
+
+@contextmanager
+def costing(loss: str, warn: Callable[[str], None]) -> Iterator[None]:
+    """A fault in something that the pixels do not need costs that thing, with a warning."""
+    try:
+        yield
+    except TransferError:
+        raise
+    except FormatError as error:
+        warn(f"{error}; {loss}")

@@ -12,11 +12,12 @@ import struct
 from typing import Any, BinaryIO
 
 from . import wire
-from .errors import CeosError, FormatError
+from .errors import CeosError, DeniedError, FormatError, TransferError
 from .opening import open_dataset
+from .options import PREFIX, Options, parse
 from .storage import RasterFacts
 
-PROTOCOL = "1"  # inquiry.cpp holds the same figure
+PROTOCOL = "2"  # inquiry.cpp holds the same figure
 _WORD = struct.Struct("=I")
 
 
@@ -64,8 +65,9 @@ class HostStorage:
     def _ask(self, *question: object) -> list[bytes]:
         self._channel.send(*question)
         status, *rest = self._channel.receive()
-        if status == b"error":
-            raise FormatError(_text(rest[0]))
+        if status in (b"error", b"denied"):
+            failure = FormatError if question[0] == "raster" else TransferError
+            raise (DeniedError if status == b"denied" else failure)(_text(rest[0]))
         return rest
 
     def size(self, path: str) -> int | None:
@@ -80,10 +82,10 @@ class HostStorage:
         return self._ask("read", path, offset, count)[0]
 
     def raster(self, path: str, driver: str) -> RasterFacts:
-        width, height, bands, sample, nodata, transform, crs, gcps = self._ask(
+        width, height, bands, sample, nodata, transform, crs, gcps, scaling, palette = self._ask(
             "raster", path, driver
         )
-        numbers = list(map(float, gcps.split()))
+        scale, offset = map(float, scaling.split())
         return RasterFacts(
             int(width),
             int(height),
@@ -92,7 +94,10 @@ class HostStorage:
             float(nodata) if nodata else None,
             tuple(map(float, transform.split())) or None,
             _text(crs),
-            tuple(tuple(numbers[at : at + 5]) for at in range(0, len(numbers), 5)),
+            tuple(zip(*[map(float, gcps.split())] * 5, strict=True)),
+            scale,
+            offset,
+            tuple(zip(*[map(int, palette.split())] * 4, strict=True)),
         )
 
 
@@ -100,12 +105,20 @@ def _answer(storage: HostStorage, request: list[str]) -> dict[str, Any]:
     if request[0] != PROTOCOL:
         raise CeosError("the plugin is from another release of gdal-ceos: run `gdal-ceos install`")
     _, part, name, working_directory, *options = request
-    # GDAL marks options that it should not validate with @.
-    pairs = [option.removeprefix("@").partition("=")[::2] for option in options]
+    # GDAL warns of an option that is not ours, unless it is marked with @.
+    given = [option.removeprefix("@").partition("=")[::2] for option in options]
+    pairs = [(key, value) for key, value in given if key.strip().lower() in Options._fields]
     warnings: list[str] = []
     opened = open_dataset(storage, name, pairs, working_directory, warnings.append)
     if part == "description":
-        return wire.description_part(opened) | {"warnings": warnings}
+        # GDAL keeps a plain file name relative in a VRT by itself, but forgets the options.
+        full_name = opened.options.dataset_name(opened.description.entry)
+        is_relative = name.upper().startswith(PREFIX) and parse(name)[0] != opened.description.entry
+        renamed = is_relative or opened.options != parse(name)[1]
+        return wire.description_part(opened) | {
+            "name": full_name if renamed else None,
+            "warnings": warnings,
+        }
     warnings.clear()  # the open has given them
     if part == "geolocation":
         result = wire.geolocation_part(opened)

@@ -66,15 +66,19 @@ def install(folder: Path | None) -> Path:
     if folder is None and running and not running.startswith(f"{version}."):
         raise CeosError(f"the plugin is for GDAL {version}, but gdalinfo is {running}: {REBUILD}")
     folder = folder or gdal_plugin_folder()
-    # Once the version's folder exists GDAL looks only there, which would hide its neighbours.
-    neighbours = any(path.name != PLUGIN for path in folder.glob("*.so"))
-    target = folder if neighbours and not (folder / version).is_dir() else folder / version
+    # Once the version's folder exists GDAL looks only there, which hides the plugins outside it.
+    # So none is made, and one that holds nothing but an earlier copy of ours is removed.
+    own = folder / version
+    is_shared = own.is_dir() and any(path.name not in (PLUGIN, NOTE) for path in own.iterdir())
+    target = own if is_shared else folder
     try:
         target.mkdir(parents=True, exist_ok=True)
         with staged(target / NOTE, overwrite=True) as draft:
             draft.write_bytes(os.fsencode(f"{sys.executable}\n{Path(__file__).parent.parent}\n"))
         with staged(target / PLUGIN, overwrite=True) as draft:
             shutil.copy(plugin, draft)
+        if own.is_dir() and not is_shared:
+            shutil.rmtree(own)
     except (OSError, CeosError) as error:
         raise CeosError(
             f"cannot install into {target} ({error}); run this with sudo, or set GDAL_DRIVER_PATH "

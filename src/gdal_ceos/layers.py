@@ -3,41 +3,55 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
 
 from .description import Band, Derivation, Description
-from .errors import OptionError
+from .errors import OptionError, costing
 from .metadata import Metadata, default_domain
 from .options import Options
 from .radiometry import BACKSCATTER
 from .scene import Gain, Raster, Scene
 
 _POWER_LAYERS = ("AMPLITUDE", "INTENSITY", *BACKSCATTER)
+PREVIEWS = ("QUICKLOOK", "BROWSE")
 _LINEAR_UNITS = {"AMPLITUDE": "DN", "INTENSITY": "DN2"}
 
 
-def describe(scene: Scene, entry: str, options: Options) -> tuple[Description, Metadata]:
+def describe(
+    scene: Scene, entry: str, options: Options, warn: Callable[[str], None]
+) -> tuple[Description, Metadata]:
     try:
         raster = _select(scene, options)
         if raster:
-            raster = _with_looks(_with_polarizations(raster, options), options)
+            raster = _with_looks(raster, options)
     except _Unavailable as reason:
         raise OptionError(f"{entry}: {reason}") from None
     metadata = _adjusted(scene, raster, options)
     items = {"LAYER": options.layer or "DN"} if raster else {}
     if options.looks != (1, 1):
         items["LOOKS"] = "x".join(map(str, options.looks))
+    items |= _calibration_items(scene, metadata)
     description = Description(
         entry,
         _variant(scene, raster, options),
         scene.files,
         default_domain(metadata) | items | dict(scene.items),
         tuple(_subdatasets(scene, entry, options)),
-        scene.records,
+        {name: partial(_fields, read, warn) for name, read in scene.records.items()},
     )
     if raster:
         description = description._replace(looks=options.looks, **raster._asdict())
     return description, metadata
+
+
+def _fields(
+    read: Callable[[], Mapping[str, Any]], warn: Callable[[str], None]
+) -> Mapping[str, Any]:
+    with costing("its fields are left out", warn):
+        return read()
+    return {}
 
 
 def layer_names(scene: Scene) -> list[str]:
@@ -46,7 +60,7 @@ def layer_names(scene: Scene) -> list[str]:
     if scene.samples:
         names.append("DN")
         if scene.calibration:
-            names += _POWER_LAYERS
+            names += ("AMPLITUDE", "INTENSITY", *scene.calibration.layers)
         if scene.samples.bands[0].sample == "complex64":
             names.append("PHASE")
         if scene.incidence:
@@ -71,16 +85,19 @@ def _select(scene: Scene, options: Options) -> Raster | None:
     own = scene.own_layers.get(layer)
     if not own and not scene.samples and (scene.parts or options.layer is None):
         return None
-    if layer not in layer_names(scene):
+    # The calibration gives its own reason for what it refuses.
+    if layer not in layer_names(scene) and not (layer in BACKSCATTER and scene.calibration):
         raise _Unavailable(f"there is no layer {layer}; use {', '.join(layer_names(scene))}")
     decibels = options.unit == "DB"
     if decibels and not (own.is_power if own else layer in _POWER_LAYERS):
         raise _Unavailable(f"UNIT=DB does not apply to {layer}; use LAYER={_powers(scene)}")
     if own:
-        raster = own.load()
+        raster = _with_polarizations(own.load(), options)
         return raster._replace(bands=tuple(map(_in_decibels, raster.bands))) if decibels else raster
-    samples = scene.samples
-    assert samples is not None
+    if scene.samples is None:
+        raise _Unavailable(f"there is no layer {layer}; use {', '.join(layer_names(scene))}")
+    _check_factors(scene.samples, options)
+    samples = scene.samples if layer == "INCIDENCE" else _with_polarizations(scene.samples, options)
     if layer == "DN":
         return samples
     if layer == "INCIDENCE":
@@ -88,27 +105,41 @@ def _select(scene: Scene, options: Options) -> Raster | None:
         step = Derivation("one", grid=scene.incidence())
         band = Band("INCIDENCE", "incidence angle", None, step, math.nan, "degrees")
         return samples._replace(bands=(band,))
+    bands = [_derived(scene, band, layer) for band in samples.bands]
+    return samples._replace(bands=tuple(map(_in_decibels, bands) if decibels else bands))
+
+
+def _derived(scene: Scene, stored: Band, layer: str) -> Band:
     if layer == "PHASE":
         step, unit = Derivation("phase", averages=False), "rad"
     else:
-        gain = (
-            scene.calibration.gain(layer) if scene.calibration and layer in BACKSCATTER else Gain(1)
-        )
+        gain = Gain(1.0)
+        if scene.calibration and layer in BACKSCATTER:
+            gain = scene.calibration.gain(layer, _polarization(stored) or "")
         step = Derivation("power", "root" if layer == "AMPLITUDE" else "linear", *gain)
         unit = _LINEAR_UNITS.get(layer, "m2/m2")
-    bands = [
-        Band(
-            b.name,
-            f"{b.description} {layer.lower()}",
-            b.source,
-            step,
-            math.nan,
-            unit,
-            metadata=b.metadata,
-        )
-        for b in samples.bands
-    ]
-    return samples._replace(bands=tuple(map(_in_decibels, bands) if decibels else bands))
+    title = f"{stored.description} {layer.lower()}"
+    return Band(stored.name, title, stored.source, step, math.nan, unit, metadata=stored.metadata)
+
+
+def _check_factors(samples: Raster, options: Options) -> None:
+    if isinstance(options.calibration_factor, tuple):
+        present = set(map(_polarization, samples.bands))
+        if not present & dict(options.calibration_factor).keys():
+            raise _Unavailable("CALIBRATION_FACTOR names no polarisation that is here")
+
+
+def _factors(scene: Scene, metadata: Metadata) -> dict[str, float | None]:
+    factor = scene.calibration.factor if scene.calibration else None
+    return {name: factor(name) for name in metadata.polarizations} if factor else {}
+
+
+def _calibration_items(scene: Scene, metadata: Metadata) -> dict[str, str]:
+    note, factors = scene.calibration and scene.calibration.note, _factors(scene, metadata)
+    items = {"CALIBRATION_NOTE": note} if note else {}
+    if len(set(factors.values())) > 1:
+        items |= {f"CALIBRATION_FACTOR_{k}": str(v) for k, v in factors.items() if v is not None}
+    return items
 
 
 def _powers(scene: Scene) -> str:
@@ -158,18 +189,24 @@ def _with_looks(raster: Raster, options: Options) -> Raster:
 
 def _adjusted(scene: Scene, raster: Raster | None, options: Options) -> Metadata:
     metadata = scene.metadata
-    if options.calibration_factor is not None:
+    if isinstance(options.calibration_factor, float):
         metadata = metadata._replace(calibration_factor=options.calibration_factor)
     if raster is None:
         return metadata
     down: float
     across: float
     down, across = options.looks
-    if options.layer == "QUICKLOOK" and scene.samples:
+    if options.layer in PREVIEWS and scene.samples:
         down, across = scene.samples.height / raster.height, scene.samples.width / raster.width
+        if raster.map_grid and scene.samples.map_grid:
+            small, large = raster.map_grid.pixel_size, scene.samples.map_grid.pixel_size
+            across, down = (round(a / b, 9) for a, b in zip(small, large, strict=True))
     shown = tuple(dict.fromkeys(filter(None, map(_polarization, raster.bands))))
+    metadata = metadata._replace(polarizations=shown or metadata.polarizations)
+    # Where the polarisations' factors differ, each has an item of its own.
+    if len(factors := set(_factors(scene, metadata).values())) == 1 and None not in factors:
+        metadata = metadata._replace(calibration_factor=factors.pop())
     return metadata._replace(
-        polarizations=shown or metadata.polarizations,
         pixel_spacing=metadata.pixel_spacing and metadata.pixel_spacing * across,
         line_spacing=metadata.line_spacing and metadata.line_spacing * down,
     )

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .description import Band, RecordSource
+from .missions.image_file import field_bytes
 from .pixels import PixelReader
-from .records.fields import Record
+from .records.fields import BinaryOrFloat, Record
 
 # The records' units → a divisor that gives metres, degrees and hertz.
 _DIVISORS = {"m": 1.0, "cm": 100.0, "udeg": 1e6, "mHz": 1e3, "cm/s": 100.0, "cm/s2": 100.0}
@@ -18,21 +19,27 @@ _MICROSECONDS_A_DAY = 86_400_000_000
 
 
 def read_line_table(
-    reader: PixelReader, source: RecordSource, layout: type[Record], reference: datetime | None
+    reader: PixelReader,
+    source: RecordSource,
+    layout: type[Record],
+    reference: datetime | None,
+    rows: range,
 ) -> NDArray[np.void]:
     """`reference` is any time in the scene."""
-    fields = layout.fields()
-    width = min(source.stride, layout.extent())
-    raw = np.empty((source.height, width), np.uint8)
+    fields, width = layout.fields(), min(field_bytes(source, layout), layout.extent())
+    raw = np.zeros((len(rows), layout.extent()), np.uint8)
     prefixes = source._replace(sample="uint8", width=width, pixel_offset=0)
-    reader.read(Band("", "", prefixes), range(source.height), range(width), raw)
+    reader.read(Band("", "", prefixes), rows, range(width), raw[:, :width])
 
     def column(offset: int, size: int) -> NDArray[np.int64]:
         return raw[:, offset : offset + size].copy().view(f">i{size}")[:, 0].astype(np.int64)
 
     columns: dict[str, NDArray[Any]] = {}
     for field in fields:
-        values = column(field.first - 1, field.width)
+        values: NDArray[Any] = column(field.first - 1, field.width)
+        if isinstance(field, BinaryOrFloat):
+            as_float = values.astype(np.int32).view(np.float32)
+            values = np.where((np.abs(values) > 1e8) & np.isfinite(as_float), as_float, values)
         columns[field.name] = values / _DIVISORS[field.unit] if field.unit in _DIVISORS else values
     lost = column(source.lost[0], 4) == source.lost[1] if source.lost else np.zeros(len(raw), bool)
     columns = {"time": _times(columns, reference), "lost": lost} | columns
@@ -53,5 +60,6 @@ def _times(columns: dict[str, NDArray[Any]], reference: datetime | None) -> NDAr
     half = _MICROSECONDS_A_DAY // 2
     offsets = (of_day - near + half) % _MICROSECONDS_A_DAY - half
     times: NDArray[np.datetime64] = (near + offsets).astype("datetime64[us]")
-    times[np.abs(offsets) > 3_600_000_000] = np.datetime64("NaT", "us")  # a blank or damaged prefix
+    is_blank_or_damaged = (of_day == 0) | (np.abs(offsets) > 3_600_000_000)
+    times[is_blank_or_damaged] = np.datetime64("NaT", "us")
     return times

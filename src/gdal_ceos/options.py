@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .errors import OptionError
@@ -21,7 +21,11 @@ class Options(NamedTuple):
     polarization: tuple[str, ...] = ()
     scan: int | None = None
     burst: int | None = None
-    calibration_factor: float | None = None
+    calibration_factor: float | tuple[tuple[str, float], ...] | None = None  # or by polarisation
+
+    def factor_for(self, polarization: str) -> float | None:
+        given = self.calibration_factor
+        return dict(given).get(polarization) if isinstance(given, tuple) else given
 
     def as_text(self) -> str:
         """The options that change the dataset, as a subdataset name spells them."""
@@ -29,6 +33,8 @@ class Options(NamedTuple):
             "looks": "x".join(map(str, self.looks)),
             "polarization": "+".join(self.polarization),
         }
+        if isinstance(self.calibration_factor, tuple):
+            spelled["calibration_factor"] = "+".join(f"{p}={f}" for p, f in self.calibration_factor)
         return ",".join(
             f"{key.upper()}={spelled[key]}"
             for key, value in self._asdict().items()
@@ -74,11 +80,13 @@ _EXPECTED = {
     "polarization": "HH, HV, VH or VV, or several joined by +",
     "scan": "a whole number from 1",
     "burst": "a whole number from 0",
-    "calibration_factor": "a finite number",
+    "calibration_factor": "a finite number, or one for each polarisation: HH=-83.2+HV=-80.2",
 }
 
 
 def _convert(key: str, raw: object) -> object:
+    if isinstance(raw, Mapping):
+        raw = [f"{name}={number}" for name, number in raw.items()]
     if isinstance(raw, (tuple, list)):
         raw = ("x" if key == "looks" else "+").join(map(str, raw))
     text = str(raw).strip().upper()
@@ -93,6 +101,13 @@ def _convert(key: str, raw: object) -> object:
     elif key in ("scan", "burst"):
         value = number = int(text)
         valid = number >= 0
+    elif key == "calibration_factor" and text[:1] in ("H", "V"):
+        pairs = [re.split("[=:]", part) for part in re.split(r"[+,\s]+(?=[HV])", text)]
+        factors = {name.strip(): float(number) for name, number in pairs}
+        value = tuple(sorted(factors.items()))
+        valid = len(factors) == len(pairs) and all(
+            name in POLARIZATIONS and math.isfinite(factor) for name, factor in factors.items()
+        )
     elif key == "calibration_factor":
         value = factor = float(text)
         valid = math.isfinite(factor)

@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,13 +18,10 @@ def _refuse_existing(destination: Path) -> OptionError:
 
 
 @contextmanager
-def staged(destination: Path, overwrite: bool, protected: Iterable[str] = ()) -> Iterator[Path]:
+def staged(destination: Path, overwrite: bool) -> Iterator[Path]:
     """A path to write to, in a folder of its own that may hold other working files too."""
-    if destination.exists():
-        if any(os.path.exists(path) and destination.samefile(path) for path in protected):
-            raise OptionError(f"{destination}: it is part of the product, which is never changed")
-        if not overwrite:
-            raise _refuse_existing(destination)
+    if destination.exists() and not overwrite:
+        raise _refuse_existing(destination)
     prefix = f".gdal-ceos-{zlib.crc32(os.fsencode(destination.name)):08x}-"
     try:
         with tempfile.TemporaryDirectory("", prefix, destination.parent, True) as folder:

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import operator
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _kernel
-from .description import Band, DriverSource, Source
+from .description import Band
 from .errors import FormatError, OptionError
 from .filesystems import FileSystem
 from .filesystems.rasters import Decoder
@@ -65,54 +63,36 @@ def _kernel_errors() -> Iterator[None]:
         raise FormatError(os.fsdecode(error.args[0])) from None
 
 
-def _read_within(filesystem: FileSystem, path: str, size: int, offset: int, count: int) -> bytes:
-    count = min(count, size - offset)
-    return filesystem.read(path, offset, count) if count > 0 else b""
+class _Host:
+    def __init__(self, filesystem: FileSystem) -> None:
+        self._filesystem = filesystem
+
+    def file(self, path: bytes, /) -> _kernel.File:
+        return self._filesystem.kernel_file(os.fsdecode(path))
+
+    def decoder(
+        self, path: bytes, sample: str, driver: str, paired: bool, band: int, prefix: str, /
+    ) -> Decoder:
+        return Decoder(os.fsdecode(path), sample, driver, paired, band, prefix)
 
 
 class PixelReader:
     """Safe across threads. Files open at the first read."""
 
     def __init__(self, filesystem: FileSystem, looks: tuple[int, int]) -> None:
-        self._filesystem = filesystem
+        self._host = _Host(filesystem)
         self._looks = looks
-        self._sources: dict[Source, _kernel.Source] = {}
+        self._readers: dict[int, tuple[Band, _kernel.Reader]] = {}  # by the band's identity
         self._lock = threading.Lock()
 
     def close(self) -> None:
-        self._sources = {}
+        self._readers = {}
 
-    def _open(self, source: Source) -> _kernel.Source:
+    def _open(self, band: Band) -> _kernel.Reader:
         with self._lock:
-            if source not in self._sources:
-                self._sources[source] = self._make(source)
-            return self._sources[source]
-
-    def _make(self, source: Source) -> _kernel.Source:
-        if isinstance(source, DriverSource):
-            return _kernel.callback_source(
-                Decoder(source), source.width, source.height, source.sample
-            )
-        if place := self._filesystem.on_disk(source.path):
-            file = _kernel.local_file(os.fsencode(place[0]), *place[1:])
-        else:
-            size = self._filesystem.size(source.path) or 0
-            file = _kernel.callback_file(
-                partial(_read_within, self._filesystem, source.path, size), size
-            )
-        return _kernel.record_source(
-            file,
-            os.fsencode(source.path),
-            source.sample,
-            source.width,
-            source.height,
-            source.start,
-            source.first_line,
-            source.stride,
-            source.pixel_offset,
-            source.marker,
-            source.lost,
-        )
+            if id(band) not in self._readers:
+                self._readers[id(band)] = band, _kernel.Reader(band.for_kernel(), self._host)
+            return self._readers[id(band)][1]
 
     def read(self, band: Band, rows: range, columns: range, out: NDArray[Any]) -> None:
         if out.size == 0:
@@ -130,28 +110,12 @@ class PixelReader:
             out[at : at + down] = staged[:, :: columns.step]
 
     def _fill(self, band: Band, top: int, left: int, out: NDArray[Any]) -> None:
-        origin, step = (top * self._looks[0], left * self._looks[1]), band.derivation
         with _kernel_errors():
-            source = self._open(band.source) if band.source else None
-            if step is None:
-                assert source is not None
-                _kernel.read_stored(source, origin, out)
-                return
-            nodata = math.nan if step.nodata is None else step.nodata
-            lines, pixels, values = step.grid or ((), (), ())
-            _kernel.read_derived(
-                source,
-                step.quantity,
-                step.scale,
-                step.gain,
-                nodata,
-                lines,
-                pixels,
-                values,
-                self._looks,
-                origin,
-                out,
-            )
+            self._open(band).read(self._looks, (top * self._looks[0], left * self._looks[1]), out)
+
+    def may_have_lost_lines(self, band: Band) -> bool:
+        with _kernel_errors():
+            return band.masks_lost_lines and self._open(band).may_have_lost_lines()
 
     def valid_lines(self, band: Band, rows: range) -> NDArray[np.bool_]:
         if not band.masks_lost_lines or band.source is None or not rows:
@@ -159,5 +123,5 @@ class PixelReader:
         top, bottom = sorted((rows[0], rows[-1]))
         mask = np.empty((bottom - top + 1, 1), np.uint8)
         with _kernel_errors():
-            _kernel.read_line_mask(self._open(band.source), (top, 0), mask)
+            self._open(band).read_line_mask((top, 0), mask)
         return mask[:: rows.step, 0] > 0

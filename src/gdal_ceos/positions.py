@@ -39,9 +39,9 @@ def ground_model(description: Description) -> ToGround:
 
 
 def _on_map(entry: str, grid: MapGrid, pixel: Floats, line: Floats, height: Floats | None) -> Pair:
-    x, y = grid.to_map(pixel, line)
     if grid.projection:
-        return grid.projection.inverse(x, y)
+        return grid.to_ground(pixel, line)
+    x, y = grid.to_map(pixel, line)
     warper = require("rasterio.warp", "rasterio")
     refusals: tuple[type[Exception], ...] = (*failures(), ValueError)
     try:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 from .errors import OptionError
@@ -27,6 +28,8 @@ class Formula(NamedTuple):
     plausible: tuple[float, float]  # the range of real factors, with a wide margin
     refusal: str | None = None  # why the product's own factor must not be used
     caveat: str | None = None
+    corrections: Mapping[str, float] = {}  # the publisher's later factors, by polarisation
+    note: str | None = None  # for the metadata
 
 
 def in_decibels(native: str, offset: float, plausible: tuple[float, float]) -> Formula:
@@ -45,28 +48,42 @@ def calibration(
     incidence: Callable[[], Grid] | None,
 ) -> Calibration:
     """`where` names the file and the field that `factor` came from."""
-    override = request.options.calibration_factor
-    low, high = formula.plausible
+    options, (low, high) = request.options, formula.plausible
 
-    def objection(value: float | None) -> str | None:
+    def applied(polarization: str) -> float | None:
+        asked = options.factor_for(polarization)
+        return formula.corrections.get(polarization, factor) if asked is None else asked
+
+    def objection(value: float | None, source: str = where) -> str | None:
         if formula.refusal:
             return f"{request.entry.path}: {formula.refusal}"
         if value is None:
             return f"{where} is missing, blank or unreadable"
         if value == 0 or not low <= value <= high:
-            source = where if override is None else f"{request.entry.path}: CALIBRATION_FACTOR"
             return f"{source} is {value:g}, which is implausible (expected {low:g} to {high:g})"
         return None
 
-    def gain(layer: str) -> Gain:
-        value = factor if override is None else override
-        problem = objection(value)
-        if value is None or (problem and override is None):
-            raise OptionError(f"{problem}, so there is no {layer}; CALIBRATION_FACTOR overrides")
-        if problem:
-            request.warn(f"{problem}; using CALIBRATION_FACTOR={value:g} as asked")
-        if formula.caveat and override is None:
-            request.warn(f"{request.entry.path}: {formula.caveat}")
+    warn_once = cache(request.warn)
+
+    def gain(layer: str, polarization: str) -> Gain:
+        value = applied(polarization)
+        if options.factor_for(polarization) is None or value is None:
+            if (problem := objection(value)) or value is None:
+                raise OptionError(
+                    f"{problem}, so there is no {layer}; CALIBRATION_FACTOR overrides"
+                )
+            if formula.caveat:
+                warn_once(f"{request.entry.path}: {formula.caveat}")
+        elif problem := objection(value, f"{request.entry.path}: CALIBRATION_FACTOR"):
+            warn_once(f"{problem}; using CALIBRATION_FACTOR={value:g} as asked")
+        elif value == options.calibration_factor and polarization in _given_anothers(
+            formula, value
+        ):
+            warn_once(
+                f"{request.entry.path}: CALIBRATION_FACTOR={value:g} is applied to {polarization} "
+                f"too, whose factor is {formula.corrections[polarization]:g}; leave it out, or "
+                "give one for each polarisation, such as HH=-83.2+HV=-80.2"
+            )
         try:
             constant = formula.gain(value)
         except ArithmeticError:
@@ -76,14 +93,28 @@ def calibration(
         if layer == formula.native:
             return Gain(constant)
         if incidence is None:
-            raise OptionError(
-                f"{request.entry.path}: {layer} needs the incidence angle, which this product does "
-                f"not give; {formula.native} does not"
-            )
-        wanted, native = _PER_BETA[layer], _PER_BETA[formula.native]
-        angles = incidence().mapped(math.radians)
-        return Gain(constant, angles.mapped(lambda angle: wanted(angle) / native(angle)))
+            raise needs_incidence(request, layer, formula.native)
+        return Gain(constant, incidence().mapped(partial(ratio, layer, formula.native)))
 
-    if override is None and objection(factor):
-        return Calibration(gain, ())
-    return Calibration(gain, BACKSCATTER if incidence else (formula.native,))
+    usable = options.calibration_factor is not None or formula.corrections or not objection(factor)
+    layers = (BACKSCATTER if incidence else (formula.native,)) if usable else ()
+    return Calibration(gain, layers, applied, formula.note)
+
+
+def _given_anothers(formula: Formula, value: float) -> list[str]:
+    """The polarisations that `value` suits less well than it does another."""
+    misses = {name: abs(factor - value) for name, factor in formula.corrections.items()}
+    return [name for name, miss in misses.items() if miss > min(misses.values()) + 1]
+
+
+def ratio(wanted: str, given: str, incidence: float) -> float:
+    """Of two kinds of backscatter, at an angle in degrees."""
+    angle = math.radians(incidence)
+    return _PER_BETA[wanted](angle) / _PER_BETA[given](angle)
+
+
+def needs_incidence(request: Request, layer: str, native: str) -> OptionError:
+    return OptionError(
+        f"{request.entry.path}: {layer} needs the incidence angle, which this product does not "
+        f"give; {native} does not"
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -63,11 +64,15 @@ class Gain(NamedTuple):
 
     constant: float
     grid: Grid | None = None
+    bias: float = 0.0  # added to the power first
 
 
 class Calibration(NamedTuple):
-    gain: Callable[[str], Gain]  # for a layer; raises OptionError with the reason if it cannot
-    layers: tuple[str, ...]  # those worth listing
+    # For a layer and a polarisation. Raises OptionError with the reason if it cannot.
+    gain: Callable[[str, str], Gain]
+    layers: tuple[str, ...]  # those that it can give
+    factor: Callable[[str], float | None] = lambda polarization: None  # the one that it applies
+    note: str | None = None
 
 
 class LineRecords(NamedTuple):
@@ -75,6 +80,13 @@ class LineRecords(NamedTuple):
 
     layout: type[Record]
     sources: Mapping[str, RecordSource]  # by band name
+
+
+class LineTimes(NamedTuple):
+    """When each line of a continuous image was seen."""
+
+    epoch: datetime
+    seconds: Callable[[Any], Any]  # after it, by line
 
 
 class Part(NamedTuple):
@@ -98,6 +110,8 @@ class Scene(NamedTuple):
     line_records: LineRecords | None = None
     orbit: Callable[[], Orbit | None] | None = None
     slant_range: Callable[[], Grid | None] | None = None
+    line_time: Callable[[], LineTimes | None] | None = None
+    lines_run_in_range: bool = False  # and pixels in azimuth, as in a SICD
     may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
 
     @property

@@ -6,11 +6,12 @@ Paths are spelled as GDAL spells them, so a member of a zip is /vsizip/<archive>
 from __future__ import annotations
 
 import io
-import posixpath
+import re
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
-from .errors import FormatError
+from . import paths
+from .errors import DeniedError, FormatError, TransferError
 from .limits import MAX_FOLDER_ENTRIES
 
 FOLDER = -1
@@ -29,6 +30,9 @@ class RasterFacts(NamedTuple):
     geotransform: tuple[float, ...] | None
     crs: str
     gcps: tuple[tuple[float, ...], ...]  # pixel, line, x, y, z
+    scale: float = 1.0
+    offset: float = 0.0
+    palette: tuple[tuple[int, ...], ...] = ()  # red, green, blue, alpha
 
 
 class Storage(Protocol):
@@ -48,7 +52,7 @@ class File:
     def __init__(self, storage: Storage, path: str, size: int) -> None:
         self.storage = storage
         self.path = path
-        self.name = posixpath.basename(path)
+        self.name = paths.name_of(path)
         self.size = size
         self._head = b""
 
@@ -75,7 +79,7 @@ class File:
             return self._head[offset : offset + count]
         data = self.storage.read(self.path, offset, count)
         if len(data) != count:
-            raise FormatError(f"{self.path}: cannot read {count} bytes at offset {offset}")
+            raise TransferError(f"{self.path}: cannot read {count} bytes at offset {offset}")
         return data
 
 
@@ -109,7 +113,12 @@ class FileStream(io.RawIOBase):
 class Folder:
     """Finds files by name: in any letter case if there is a listing, else by asking for them."""
 
-    def __init__(self, storage: Storage, path: str, known: File | None = None) -> None:
+    def __init__(
+        self, storage: Storage, path: str, known: File | None = None, optional: bool = False
+    ) -> None:
+        """A listing that is `optional`, or of a folder with a `known` file, may be refused."""
+        self._optional = optional or known is not None
+        self.refusal: str | None = None  # of a file that then counts as missing
         self.storage = storage
         self.path = path
         self._known = known
@@ -117,7 +126,9 @@ class Folder:
 
     @cached_property
     def listing(self) -> list[str] | None:
-        names = self.storage.names(self.path, optional=self._known is not None)
+        if paths.split_query(self.path)[1]:
+            return None
+        names = self.storage.names(self.path, self._optional)
         if names is None or (self._known and self._known.name not in names):
             return None
         if len(names) > MAX_FOLDER_ENTRIES:
@@ -133,7 +144,7 @@ class Folder:
         return spellings
 
     def join(self, name: str) -> str:
-        return posixpath.join(self.path, name)
+        return paths.joined(self.path, name)
 
     def file(self, name: str) -> File | None:
         """The file of this name. A name can never lead out of the folder."""
@@ -141,12 +152,26 @@ class Folder:
             return None
         spelled = self._spelling(name)
         if spelled is not None and spelled not in self._files:
-            size = self.storage.size(self.join(spelled))
+            try:
+                size = self.storage.size(self.join(spelled))
+            except DeniedError as error:  # object stores answer so for what is not there, too
+                self.refusal, size = self.refusal or str(error), None
             found = None if size is None or size == FOLDER else size
             self._files[spelled] = (
                 None if found is None else File(self.storage, self.join(spelled), found)
             )
         return None if spelled is None else self._files[spelled]
+
+    def matching(self, pattern: str) -> list[File]:
+        """The listed files whose names match, in any letter case."""
+        names = (n for n in self.listing or () if re.fullmatch(pattern, n, re.IGNORECASE))
+        return [file for name in names if (file := self.file(name))]
+
+    def above(self) -> Folder | None:
+        """None at the top of an archive."""
+        if re.fullmatch(r"(?is)/vsi(zip|tar)/.*(\.(zip|tar|gz|tgz)|\})", self.path):
+            return None
+        return Folder(self.storage, paths.parent_of(self.path), optional=True)
 
     def first_file(self, *names: str) -> File | None:
         return next((file for name in names if (file := self.file(name))), None)

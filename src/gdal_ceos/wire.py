@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from .description import Band, Domains
+from .description import Band, Domains, plain
 from .geometry.projections import WGS84_WKT
 from .metadata import flattened, geolocation_items
 from .opening import Opened
+from .paths import parent_of
 
 
 def description_part(opened: Opened) -> dict[str, Any]:
@@ -55,11 +56,11 @@ def records_part(opened: Opened, name: str) -> dict[str, Any]:
 
 
 def _siblings(opened: Opened) -> list[str]:
-    """The names that GDAL should take to lie beside a remote entry, so that it probes for none."""
+    """What is known to lie beside the entry, so that GDAL need not ask a server."""
     entry, folder = opened.description.entry, opened.folder
-    if "/vsicurl" not in entry or entry == folder.path:
-        return []
-    return folder.listing or [entry.rpartition("/")[2]]
+    return (
+        folder.listing or [] if entry.startswith("/vsi") and parent_of(entry) == folder.path else []
+    )
 
 
 def _domains(domains: Domains) -> list[dict[str, Any]]:
@@ -69,25 +70,17 @@ def _domains(domains: Domains) -> list[dict[str, Any]]:
     ]
 
 
-def _as_text(number: float | None) -> str | None:
-    """JSON has no NaN."""
-    return None if number is None else repr(float(number))
-
-
 def _band(band: Band) -> dict[str, Any]:
-    step = band.derivation
-    derivation = None
-    if step:
-        grid = step.grid and step.grid._asdict()
-        derivation = step._asdict() | {"grid": grid, "nodata": _as_text(step.nodata)}
-    return {
+    scale, offset = band.scaling or (None, None)
+    return band.for_kernel() | {
         "description": band.description,
-        "source": band.source and band.source._asdict(),
-        "derivation": derivation,
         "masks_lost_lines": band.masks_lost_lines,
-        "nodata": _as_text(band.nodata),
+        "nodata": plain(band.nodata),
         "unit": band.unit,
         "color": band.color,
+        "scale": scale,
+        "offset": offset,
+        "palette": band.palette,
         "categories": band.categories,
         "metadata": _domains(band.metadata),
     }

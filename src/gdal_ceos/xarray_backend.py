@@ -14,10 +14,13 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
+from .dataset import Dataset
 from .errors import OptionError
+from .geometry.arithmetic import near_longitude
 from .geometry.grid import Grid
+from .layers import PREVIEWS
 from .options import PREFIX, Options
-from .product import Product
+from .positions import ground_model, in_batches
 
 _CHUNK_BYTES = 64 << 20
 
@@ -42,48 +45,62 @@ class _Lazy(BackendArray):
         return np.asarray(values[tuple(slice(None) if isinstance(k, slice) else 0 for k in key)])
 
 
-def _indices(product: Product, rows: slice, columns: slice) -> tuple[NDArray[Any], NDArray[Any]]:
-    return np.arange(product.width)[columns], np.arange(product.height)[rows, np.newaxis]
+def _indices(source: Dataset, rows: slice, columns: slice) -> tuple[NDArray[Any], NDArray[Any]]:
+    return np.arange(source.description.width)[columns], np.arange(source.description.height)[
+        rows, np.newaxis
+    ]
 
 
-def _read_band(product: Product, name: str, rows: slice, columns: slice) -> NDArray[Any]:
-    return np.asarray(product.read((rows, columns), bands=[name])[0])
+def _read_band(source: Dataset, name: str, rows: slice, columns: slice) -> NDArray[Any]:
+    return np.asarray(source.read((rows, columns), bands=[name])[0])
 
 
-def _read_ground(product: Product, axis: int, rows: slice, columns: slice) -> NDArray[Any]:
-    return product.pixel_to_ground(*_indices(product, rows, columns))[axis]
+def _read_ground(source: Dataset, axis: int, rows: slice, columns: slice) -> NDArray[Any]:
+    ground = in_batches(ground_model(source.description), *_indices(source, rows, columns), None)
+    return np.asarray(ground[1] if axis else near_longitude(ground[0], 0))
 
 
-def _read_map(product: Product, axis: int, rows: slice, columns: slice) -> NDArray[Any]:
-    grid = product._description.map_grid
+def _read_map(source: Dataset, axis: int, rows: slice, columns: slice) -> NDArray[Any]:
+    grid = source.description.map_grid
     assert grid is not None
-    return np.asarray(grid.to_map(*_indices(product, rows, columns))[axis])
+    return np.asarray(grid.to_map(*_indices(source, rows, columns))[axis])
 
 
-def _read_times(product: Product, rows: slice) -> NDArray[Any]:
+def _read_times(source: Dataset, rows: slice) -> NDArray[Any]:
     """The middle of each cell of looks."""
-    looks = product._description.looks[0]
-    times = product.line_table()["time"][: product.height * looks].astype("datetime64[ns]")
-    first, last = times[::looks], times[looks - 1 :: looks]
-    return np.asarray((first + (last - first) / 2)[rows])
+    looks = source.description.looks[0]
+    firsts = np.arange(source.description.height)[rows] * looks
+    if model := source.scene.line_time and source.scene.line_time():
+        nanoseconds = np.round(model.seconds(firsts + (looks - 1) / 2) * 1e9)
+        epoch = np.datetime64(model.epoch.replace(tzinfo=None), "ns")
+        return np.asarray(epoch + nanoseconds.astype("timedelta64[ns]"))
+    top = int(firsts.min()) if firsts.size else 0
+    table = source.line_table(rows=range(top, int(firsts.max(initial=-looks)) + looks))
+    times = table["time"].astype("datetime64[ns]")
+    first, last = times[firsts - top], times[firsts - top + looks - 1]
+    return np.asarray(first + (last - first) / 2)
 
 
-def _read_ranges(product: Product, grid: Grid, rows: slice, columns: slice) -> NDArray[Any]:
-    down, across = product._description.looks
-    pixel, line = _indices(product, rows, columns)
+def _read_ranges(source: Dataset, grid: Grid, rows: slice, columns: slice) -> NDArray[Any]:
+    down, across = source.description.looks
+    pixel, line = _indices(source, rows, columns)
     spacing = (grid.values[1] - grid.values[0]) / grid.pixels[1]
     near = np.interp((line + 0.5) * down - 0.5, grid.lines, grid.values[::2])
     return np.asarray(near + spacing * ((pixel + 0.5) * across - 0.5))
 
 
 class _Builder:
-    def __init__(self, product: Product) -> None:
-        self._product = product
-        self._dims = ("y", "x") if product.geotransform else ("line", "pixel")
-        self._shape = product.height, product.width
-        lines = max(1, _CHUNK_BYTES // (product.dtype.itemsize * product.width))
+    def __init__(self, source: Dataset) -> None:
+        self._source = source
+        self._dims = ("y", "x") if source.description.map_grid else ("line", "pixel")
+        self._shape = source.description.height, source.description.width
+        lines = max(1, _CHUNK_BYTES // (source.dtype.itemsize * source.description.width))
         self._chunks = dict(
-            zip(self._dims, (min(lines, product.height), product.width), strict=True)
+            zip(
+                self._dims,
+                (min(lines, source.description.height), source.description.width),
+                strict=True,
+            )
         )
 
     def _lazy(
@@ -94,9 +111,9 @@ class _Builder:
         return xr.Variable(self._dims[:rank], data, attrs, {"preferred_chunks": chunks})
 
     def dataset(self) -> xr.Dataset:
-        product, variables = self._product, {}
-        for band in product._description.bands:
-            read = partial(_read_band, product, band.name)
+        source, variables = self._source, {}
+        for band in source.description.bands:
+            read = partial(_read_band, source, band.name)
             variable = variables[band.name] = self._lazy(
                 read, band.sample, long_name=band.description
             )
@@ -109,38 +126,43 @@ class _Builder:
                 variable.attrs["flag_meanings"] = " ".join(
                     name.replace(" ", "_") for name in band.classes.values()
                 )
-            if product.geotransform:
+            if source.description.map_grid:
                 variable.encoding["grid_mapping"] = "spatial_ref"
-        coordinates = self._on_map() if product.geotransform else self._in_radar_geometry()
-        dataset = xr.Dataset(variables, coordinates, _attributes(product))
-        dataset.set_close(product.close)
+        coordinates = self._on_map() if source.description.map_grid else self._in_radar_geometry()
+        dataset = xr.Dataset(variables, coordinates, _attributes(source))
+        dataset.set_close(source.close)
         return dataset
 
     def _on_map(self) -> dict[str, Any]:
-        product = self._product
-        assert product.geotransform is not None
-        x, a, b, y, d, e = product.geotransform
-        transform = " ".join(map(repr, product.geotransform))
-        attrs = {"crs_wkt": product.crs, "spatial_ref": product.crs, "GeoTransform": transform}
+        source = self._source
+        grid = source.description.map_grid
+        assert grid is not None
+        x, a, b, y, d, e = grid.geotransform
+        transform = " ".join(map(repr, grid.geotransform))
+        attrs = {"crs_wkt": grid.crs, "spatial_ref": grid.crs, "GeoTransform": transform}
         coordinates: dict[str, Any] = {"spatial_ref": xr.Variable((), 0, attrs)}
         if b or d:  # rotated, so neither coordinate follows one dimension
             for axis, name in enumerate(("xc", "yc")):
-                coordinates[name] = self._lazy(partial(_read_map, product, axis), float)
+                coordinates[name] = self._lazy(partial(_read_map, source, axis), float)
             return coordinates
-        coordinates["x"] = ("x", x + a * (np.arange(product.width) + 0.5), {"axis": "X"})
-        coordinates["y"] = ("y", y + e * (np.arange(product.height) + 0.5), {"axis": "Y"})
+        coordinates["x"] = ("x", x + a * (np.arange(source.description.width) + 0.5), {"axis": "X"})
+        coordinates["y"] = (
+            "y",
+            y + e * (np.arange(source.description.height) + 0.5),
+            {"axis": "Y"},
+        )
         return coordinates
 
     def _in_radar_geometry(self) -> dict[str, Any]:
-        product, scene = self._product, self._product._scene
+        source, scene = self._source, self._source.scene
         coordinates: dict[str, Any] = {}
-        on_stored_lines = product._options.layer != "QUICKLOOK"
-        if scene.line_records and on_stored_lines and product.metadata.start_time:
+        on_stored_lines = source.options.layer not in PREVIEWS
+        if scene.line_records and on_stored_lines and source.metadata.start_time:
             coordinates["azimuth_time"] = self._lazy(
-                partial(_read_times, product), "datetime64[ns]", 1
+                partial(_read_times, source), "datetime64[ns]", 1
             )
         if on_stored_lines and (ranges := scene.slant_range and scene.slant_range()):
-            read = partial(_read_ranges, product, ranges)
+            read = partial(_read_ranges, source, ranges)
             if len(set(ranges.values[::2])) == 1:
                 coordinates["slant_range"] = (
                     "pixel",
@@ -149,18 +171,18 @@ class _Builder:
                 )
             else:
                 coordinates["slant_range"] = self._lazy(read, float, units="m")
-        if product.rpcs:
+        if (found := source.description.geolocation()) and found.rpc:
             for axis, (name, way) in enumerate((("longitude", "east"), ("latitude", "north"))):
-                read = partial(_read_ground, product, axis)
+                read = partial(_read_ground, source, axis)
                 coordinates[name] = self._lazy(
                     read, float, standard_name=name, units=f"degrees_{way}"
                 )
         return coordinates
 
 
-def _attributes(product: Product) -> dict[str, Any]:
-    items = product._description.metadata.items()
-    numbers = {k: v for k, v in product.metadata._asdict().items() if isinstance(v, (int, float))}
+def _attributes(source: Dataset) -> dict[str, Any]:
+    items = source.description.metadata.items()
+    numbers = {k: v for k, v in source.metadata._asdict().items() if isinstance(v, (int, float))}
     return {key.lower(): text for key, text in items if not key.startswith("CEOS_")} | numbers
 
 
@@ -191,7 +213,7 @@ class CeosBackend(BackendEntrypoint):
     ) -> xr.Dataset:
         if group := (options.pop("group", None) or "").strip("/"):
             options["scan"] = group.removeprefix("scan")
-        return _dataset(_product(filename_or_obj, options), drop_variables)
+        return _dataset(_open(filename_or_obj, options), drop_variables)
 
     def open_groups_as_dict(
         self,
@@ -200,15 +222,17 @@ class CeosBackend(BackendEntrypoint):
         drop_variables: str | Iterable[str] | None = None,
         **options: Any,
     ) -> dict[str, xr.Dataset]:
-        product = _product(filename_or_obj, options)
-        if product.bands:
-            return {"/": _dataset(product, drop_variables)}
-        scans = {part.options.scan for part in product._scene.parts}
-        if product._scene.lists_products or not scans:
-            raise OptionError(f"{product.path}: open one of {', '.join(product.subdatasets)}")
-        return {"/": xr.Dataset(attrs=_attributes(product))} | {
+        source = _open(filename_or_obj, options)
+        if source.description.bands:
+            return {"/": _dataset(source, drop_variables)}
+        scans = {part.options.scan for part in source.scene.parts}
+        if source.scene.lists_products or not scans:
+            raise OptionError(
+                f"{source.path}: open one of {', '.join(dict(source.description.subdatasets))}"
+            )
+        return {"/": xr.Dataset(attrs=_attributes(source))} | {
             f"/scan{scan}": _dataset(
-                _product(filename_or_obj, options | {"scan": scan}), drop_variables
+                _open(filename_or_obj, options | {"scan": scan}), drop_variables
             )
             for scan in sorted(filter(None, scans))
         }
@@ -224,14 +248,14 @@ class CeosBackend(BackendEntrypoint):
         return xr.DataTree.from_dict(groups)
 
 
-def _product(name: Any, options: dict[str, Any]) -> Product:
+def _open(name: Any, options: dict[str, Any]) -> Dataset:
     # xarray passes on its decoding switches. Nothing here is encoded, so they have no effect.
     own = {
         k: v for k, v in options.items() if not k.startswith("decode_") and k != "mask_and_scale"
     }
-    return Product(os.fsdecode(name), own, own.pop("storage_options", None))
+    return Dataset(os.fsdecode(name), own, own.pop("storage_options", None))
 
 
-def _dataset(product: Product, drop: str | Iterable[str] | None) -> xr.Dataset:
-    dataset = _Builder(product).dataset()
+def _dataset(source: Dataset, drop: str | Iterable[str] | None) -> xr.Dataset:
+    dataset = _Builder(source).dataset()
     return dataset.drop_vars(drop, errors="ignore") if drop else dataset

@@ -108,8 +108,8 @@ def test_stac_footprint_is_cut_at_the_antimeridian(make):
 )
 def test_stac_of_the_other_families(make, kind):
     item = item_of(make(kind))
-    assert (item.geometry is None) == (kind == "mos-l0")
-    assert item.bbox is None or item.bbox[0] < 138.7301 < item.bbox[2]
+    assert (item.geometry["type"] == "Point") == (kind == "mos-l0")
+    assert item.bbox[0] <= 138.73 <= item.bbox[2]
     assert ("sar:polarizations" in item.properties) != kind.startswith("mos")
 
 

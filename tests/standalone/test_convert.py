@@ -157,6 +157,5 @@ def test_a_batch_survives_a_killed_worker(make, tmp_path):
 def test_a_folder_name_that_rasterio_cannot_take(make, tmp_path):
     folder = tmp_path / "東京".encode("cp932").decode("utf-8", "surrogateescape")
     folder.mkdir()
-    done = cli("convert", make("alos2-l15").entry, folder / "out.tif", check=False)
-    assert (done.returncode, list(folder.iterdir())) == (1, [])
-    assert "cannot write" in done.stderr
+    cli("convert", make("alos2-l15").entry, folder / "out.tif")
+    assert [path.name for path in folder.iterdir()] == ["out.tif"]

@@ -36,6 +36,7 @@ def test_rslc(make):
 
 def test_gunw_layers(make):
     sample = make("aist-gunw")
+    outside = delivered(sample, "*_mask.tif") == 1
     kinds = {
         "wrapped_phase": "dif",
         "phase": "dif",
@@ -46,10 +47,13 @@ def test_gunw_layers(make):
     for layer, kind in (
         kinds | {"los_north": "losN", "los_east": "losE", "los_up": "losU", "mask": "mask"}
     ).items():
-        assert np.array_equal(read(sample, layer), delivered(sample, f"*_{kind}.tif"))
+        expected = np.where(outside & (layer != "mask"), np.nan, delivered(sample, f"*_{kind}.tif"))
+        np.testing.assert_array_equal(read(sample, layer), expected)
     coherence = read(sample, "coherence")
-    np.testing.assert_allclose(coherence, delivered(sample, "*_coh.tif") / 255, rtol=1e-6)
-    assert (coherence.min(), coherence.max()) == (0, 1)
+    np.testing.assert_allclose(
+        coherence[~outside], delivered(sample, "*_coh.tif")[~outside] / 255, rtol=1e-6
+    )
+    assert np.nanmax(coherence) == 1
     dates = np.concatenate(
         [delivered(sample, f"*FBSRA_{date}_*") for date in ("20100620", "20100805")]
     )
@@ -64,7 +68,7 @@ def test_gunw_layers(make):
     assert product.records["BASELINES"]["pair"][1]["perpendicular_baseline"] == -420
     assert "-420.0" in cli("info", sample.entry).stdout
     sibling(sample, "*.baselines").write_text("")
-    with pytest.warns(gdal_ceos.CeosWarning, match="empty, so there are no baselines"):
+    with pytest.warns(gdal_ceos.CeosWarning, match="empty; there are no baselines"):
         assert "BASELINES" not in gdal_ceos.open(sample.entry).records
 
 
@@ -76,7 +80,7 @@ def test_a_missing_layer_file_removes_only_that_layer(make):
         product = gdal_ceos.open(sample.entry)
     assert "no COHERENCE" in str(caught[0].message)
     assert "COHERENCE" not in product.layers
-    assert open_quietly(sample.entry, layer="height").read().max() > 1000
+    assert np.nanmax(open_quietly(sample.entry, layer="height").read()) > 1000
 
 
 def test_keys_as_they_are_likely_typed(make):
@@ -116,19 +120,22 @@ def test_entities_are_not_expanded(make):
 
 def test_grd(make):
     sample = make("strix-grd", pixels=3000)
+    with_orbit = sample.entry.read_text()
+    edit(sample.entry, "posX>", "unknown>")  # so that only the polynomial gives the angle
     sigma = mean_power(delivered(sample, "*GRD.tif")) / 251.2**2
     np.testing.assert_allclose(read(sample, "sigma0"), sigma, rtol=1e-5)
-    angle = 0.6208 + 5e-6 * np.arange(3000) - 1.177e-11 * np.arange(3000) ** 2
+    angle = 0.6186 + 6.5e-6 * np.arange(3000) - 1.177e-11 * np.arange(3000) ** 2
     np.testing.assert_allclose(read(sample, "incidence")[0, 9], np.degrees(angle), atol=1e-4)
     np.testing.assert_allclose(read(sample, "gamma0"), sigma / np.cos(angle), rtol=1e-4)
+    edit(sample.entry, ">RIGHT<", ">LEFT<")
+    with pytest.warns(gdal_ceos.CeosWarning, match="near range at the other edge"):
+        read(sample, "incidence")
+    sample.entry.write_text(with_orbit)
     product = gdal_ceos.open(sample.entry)
     assert product.records["STRIX"]["vendor"]["offnadirAngle"] == "32.7"
     assert np.linalg.norm(product.orbit(product.metadata.center_time)[0]) == pytest.approx(
         6.93e6, abs=1e4
     )
-    edit(sample.entry, ">RIGHT<", ">LEFT<")
-    with pytest.warns(gdal_ceos.CeosWarning, match="near range at the other edge"):
-        read(sample, "incidence")
 
 
 def test_sr_grd_is_not_calibrated(make):

@@ -213,3 +213,25 @@ def test_reading_changes_nothing_and_a_changed_product_is_read_anew(make):
         make("alos2-l15", lines=20).entry.parent, sample.entry.parent, dirs_exist_ok=True
     )
     assert gdal_ceos.open(sample.entry).height == 20
+
+
+def test_nested_folders(make, tmp_path):
+    sample = make("alos4-l11", into=tmp_path / "order" / "X" / "X")
+    assert gdal_ceos.open(tmp_path / "order").files[0] == str(sample.entry)
+    for kind in ("grd", "ort"):
+        make(f"strix-{kind}", into=tmp_path / "two" / "StriX-3" / f"{kind.upper()}_Geotiff")
+    assert len(gdal_ceos.open(f"CEOS_PRODUCT:{tmp_path}/two").subdatasets) == 2
+    make("alos2-l15", into=sample.entry.parent / "older")
+    assert gdal_ceos.open(sample.entry.parent).metadata.mission == "ALOS-4"
+    make("alos2-l15", into=tmp_path / "deep" / "1" / "2" / "3" / "4" / "5")
+    with pytest.raises(gdal_ceos.FormatError, match="holds no product"):
+        gdal_ceos.open(tmp_path / "deep")
+
+
+def test_what_is_nearly_a_product_is_named(make, tmp_path):
+    sample = make("strix-grd")
+    message = cli("info", sibling(sample, "*GRD.tif"), check=False).stderr
+    assert f"open the folder or {sample.entry.name}" in message
+    (tmp_path / "order.zip.0001").write_bytes(b"PK\3\4" + bytes(99))
+    message = cli("info", tmp_path / "order.zip.0001", check=False).stderr
+    assert "cat order.zip.0* > order.zip" in message

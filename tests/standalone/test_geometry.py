@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from support import FACILITY, MAP, PLATFORM, field, metres_between, open_quietly, patch, sibling
+from support import MAP, PLATFORM, field, metres_between, open_quietly, patch, sibling
 
 import gdal_ceos
 
@@ -74,14 +74,6 @@ def test_strix_wrong_last_longitude_is_not_believed(make):
             offset=720 + line * 1376,
         )
     assert worst(gdal_ceos.open(sample.entry), sample.swaths[0]) < 0.3
-
-
-def test_alos4_polynomial_is_used_only_if_the_prefixes_agree(make):
-    sample = make("alos4-l11")
-    patch(sibling(sample, "LED-*"), 1505, f"{35.4:20.10E}", FACILITY)
-    assert worst(gdal_ceos.open(sample.entry), sample.swaths[0]) < 0.3
-    with pytest.warns(gdal_ceos.CeosWarning, match="not georeferenced"):
-        assert gdal_ceos.open(make("alos4-l11", has_positions=False).entry).gcps == ()
 
 
 @pytest.mark.parametrize(

@@ -6,16 +6,26 @@ from pathlib import Path
 import gdal_ceos
 
 ORDER = (
-    *("errors", "limits", "extras", "outputs", "_kernel", "options", "storage"),
+    *("errors", "limits", "extras", "outputs", "_kernel", "options", "paths", "storage"),
     *("records", "geometry", "description", "metadata", "scene", "radiometry", "missions"),
     *("layers", "opening", "wire", "helper"),
-    *("filesystems", "pixels", "positions", "line_table", "vrt", "product", "__init__"),
+    *(
+        "filesystems",
+        "pixels",
+        "positions",
+        "line_table",
+        "dataset",
+        "destinations",
+        "vrt",
+        "product",
+        "__init__",
+    ),
     *("xarray_backend", "export", "samples", "installation", "diagnosis", "cli", "__main__"),
 )
 
 
 def imports():
-    root = Path(gdal_ceos.__file__).parent
+    root = Path(gdal_ceos.__file__).resolve().parent
     for path in root.rglob("*.py"):
         parts = path.relative_to(root).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text())):

@@ -1,10 +1,11 @@
 import cmath
+import json
 import math
 
 import numpy as np
 import pytest
 import rasterio.warp
-from support import metres_between, open_quietly, patch, sibling
+from support import cli, metres_between, open_quietly, patch, sibling
 
 import gdal_ceos
 
@@ -131,3 +132,107 @@ def test_a_missing_band_or_leader(make):
     for path in sample.entry.parent.glob("LEAD_*"):
         path.unlink()
     assert open_quietly(sample.entry).geotransform is None
+
+
+def distance_ticks(sample, place):
+    """Relabels each tick with `place`(pixel, line) in km: 'XLLLLbbYSSSSS.SSSS'."""
+    for path in sample.entry.parent.glob("LEAD_*"):
+        patch(path, 517, (bytes(2) + b" " * 18) * 44, offset=HEADER)
+        for first, line in ((517, 1), (1177, 300)):
+            u, v = place(np.arange(1, 2401), line)
+            crossings = np.flatnonzero(np.diff(u // 10))[:11]
+            for index, at in enumerate(crossings):
+                label = f"U{round(u[at] / 10):04}  V{v[at]:010.4f}".encode()
+                patch(
+                    path, first + 20 * index, int(at + 1).to_bytes(2, "big") + label, offset=HEADER
+                )
+
+
+def rounded_wrs_centre(sample, pixel=1203.0, line=150.0):
+    """Its place in the image is in whole numbers, and 0.2 rad off, at a distance that agrees."""
+    data = sibling(sample, "LEAD_01*").read_bytes()[PROJECTION:]
+    centre = complex(float(data[156:172]), float(data[140:156]))
+    wrs = centre + complex(pixel - 1200.5, 150.5 - line) * cmath.rect(0.05, 0.2)
+    patch_leaders(sample, 109, f"{wrs.imag:16.7f}{wrs.real:16.7f}", PROJECTION)
+    patch_leaders(sample, 413, f"{line:16.7f}{pixel:16.7f}", PROJECTION)
+
+
+def test_the_map_north_flag_wins_over_the_wrs_centre(make):
+    sample = make("mos-l2", lines=300, rotation=0.0)
+    expected = gdal_ceos.open(sample.entry).geotransform
+    rounded_wrs_centre(sample)
+    patch_leaders(sample, 517, " " * 880, HEADER)
+    assert gdal_ceos.open(sample.entry).geotransform == expected
+
+
+def test_true_north(make):
+    crs = "+proj=longlat +ellps=bessel", "+proj=utm +zone=54 +ellps=bessel"
+    x, y = rasterio.warp.transform(*crs, [138.73] * 2, [35.35, 35.37])
+    sample = make("mos-l2", lines=300, rotation=math.degrees(math.atan2(x[0] - x[1], y[1] - y[0])))
+    expected = gdal_ceos.open(sample.entry).pixel_to_ground(0, 0)
+    rounded_wrs_centre(sample)
+    patch_leaders(sample, 517, " " * 880, HEADER)
+    patch_leaders(sample, 861, "T", PROJECTION)
+    assert metres_between(gdal_ceos.open(sample.entry).pixel_to_ground(0, 0), expected) < 0.5
+
+
+def test_along_track_utm_with_distance_ticks(make):
+    sample = make("mos-l2", lines=300)
+    truth = gdal_ceos.open(sample.entry)
+    affine = rasterio.Affine.from_gdal(*truth.geotransform)
+    distance_ticks(sample, lambda x, y: np.array(affine * (x - 0.5, y - 0.5)) / 1000)
+    rounded_wrs_centre(sample)
+    found = gdal_ceos.open(sample.entry).pixel_to_ground(0, 0)
+    assert metres_between(found, truth.pixel_to_ground(0, 0)) < 10
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_som_with_distance_ticks_against_proj(make, sign):
+    """The image runs along SOM's axes. PROJ's Landsat SOM has nearly MOS's orbit."""
+    som = "+proj=lsat +lsat=2 +path=116 +ellps=GRS80"
+    lonlat = "+proj=longlat +ellps=GRS80"
+    x, y = np.array(rasterio.warp.transform(lonlat, som, [138.73] * 2, [35.36, 35.361]))
+    assert abs(y[0]) < 9e5
+
+    def place(pixel, line):
+        return x[0] + (line - 150.5) * 50 + 0 * pixel, y[0] + (pixel - 1200.5) * 50
+
+    sample = make("mos-l2", lines=300, projection="SOM")
+    convergence = math.atan2(y[1] - y[0], x[0] - x[1])
+    patch_leaders(sample, 213, f"{35.36:16.7f}{138.73:16.7f}", HEADER)
+    patch_leaders(sample, 253, f"{x[0] / 1e3:16.7f}{y[0] / 1e3 + 1000:16.7f}", PROJECTION)
+    patch_leaders(sample, 317, f"{sign * convergence:16.7f}", PROJECTION)
+    distance_ticks(sample, lambda p, q: (place(p, q)[1] / 1e3 + 1000, place(p, q)[0] / 1e3))
+    pixel, line, *found, _ = np.array(gdal_ceos.open(sample.entry).gcps).T
+    expected = rasterio.warp.transform(som, lonlat, *place(pixel + 0.5, line + 0.5))
+    assert metres_between(found, expected).max() < 50
+
+
+@pytest.mark.parametrize("online", [False, True])
+@pytest.mark.parametrize("renumbered", [False, True])
+def test_an_order_of_some_bands(make, online, renumbered):
+    sample = make("mos-l2", online_names=online)
+    whole, folder = gdal_ceos.open(sample.entry), sample.entry.parent
+    expected = whole.read()[[1, 3]]
+
+    def files(band):
+        if online:
+            return [sample.entry.with_suffix(f".{3 * band + n:02}") for n in (-1, 0, 1)]
+        return [folder / f"{role}_{band:02}.DAT" for role in ("LEAD", "IMGY", "TRAI")]
+
+    for path in (*files(1), *files(3)):
+        path.unlink()
+    for place, band in enumerate((2, 4), 1):
+        patch(files(band)[0], 1653, " 2 4", offset=HEADER)
+        for old, new in zip(files(band), files(place if renumbered else band), strict=True):
+            old.rename(new)
+    product = gdal_ceos.open(folder)
+    assert (product.bands, product.geotransform) == (("B2", "B4"), whole.geotransform)
+    assert np.array_equal(product.read(), expected)
+
+
+def test_a_raw_level_gives_its_centre(make):
+    entry = make("mos-l0").entry
+    assert "longitude 138.73, latitude 35.36" in cli("info", entry).stdout
+    point = json.loads(cli("stac", entry).stdout)["geometry"]
+    assert point == {"type": "Point", "coordinates": [138.73, 35.36]}

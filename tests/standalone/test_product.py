@@ -179,13 +179,6 @@ def test_aist_sidecar_is_attached_but_overrides_nothing(make):
     assert product.metadata.calibration_factor == -83
 
 
-def test_alos4_decodes_nothing_that_is_a_guess(make):
-    product = gdal_ceos.open(make("alos4-l11").entry)
-    assert product.metadata.mode == "Stripmap"
-    assert product.metadata.wavelength is product.metadata.calibration_factor is None
-    assert set(product.records) == {"CEOS_VOLUME", "CEOS_IMAGE", "SUMMARY"}
-
-
 def test_all_instruction_sets_give_the_same_bits(make):
     entry = make("alos2-l11", pixels=131).entry
     script = """

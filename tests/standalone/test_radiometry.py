@@ -73,6 +73,7 @@ def test_lost_lines_stay_out_of_averages(make):
         ("alos2-l15", {"spacing": 9000.0}, lambda angle: 10**-8.3),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*polynomial is .* m from the line prefixes")
 def test_layers_that_need_the_incidence_angle(make, kind, changes, per_sigma):
     sample = make(kind, **changes)
     angle = np.radians(read(sample, "incidence").astype(float))
@@ -97,10 +98,13 @@ def test_incidence_from_the_polynomial_or_else_the_orbit(make, polynomial):
     assert read(sample, "incidence")[0, 20, ::100] == pytest.approx(expected, abs=0.005)
 
 
-def test_the_polynomial_comes_first_unless_it_is_absurd(make):
+def test_the_polynomial_comes_first_unless_the_orbit_contradicts_it(make):
     sample = make("alos2-l11")
-    patch(sibling(sample, "LED-*"), 1887, f"{0.5:20.13E}".ljust(120), SUMMARY)
-    assert read(sample, "incidence") == pytest.approx(np.degrees(0.5))
+    patch(sibling(sample, "LED-*"), 1887, f"{0.63:20.13E}".ljust(120), SUMMARY)
+    assert read(sample, "incidence") == pytest.approx(np.degrees(0.63))
+    patch(sibling(sample, "LED-*"), 1887, f"{0.64:20.13E}", SUMMARY)
+    with pytest.warns(gdal_ceos.CeosWarning, match="0.6. degrees from the orbit"):
+        assert read(sample, "incidence") == pytest.approx(36, abs=0.02)
     patch(sibling(sample, "LED-*"), 1887, f"{36:20.13E}", SUMMARY)
     with pytest.warns(gdal_ceos.CeosWarning, match="polynomial is not used"):
         assert read(sample, "incidence") == pytest.approx(36, abs=0.1)
@@ -122,14 +126,14 @@ def test_a_bad_factor_is_refused_until_overridden(make, text, reason):
 
 @pytest.mark.parametrize(
     ("kind", "options", "reason"),
-    [("alos2-scansar", {"scan": 1}, "full-aperture"), ("alos4-l11", {}, "not documented")],
+    [("alos2-scansar", {"scan": 1}, "full-aperture"), ("strix-srgrd", {}, "not radiometrically")],
 )
 def test_a_formula_that_does_not_hold_is_refused(make, kind, options, reason):
     sample = make(kind)
     with pytest.raises(gdal_ceos.OptionError, match=reason):
         read(sample, "sigma0", **options)
     with pytest.warns(gdal_ceos.CeosWarning, match=reason):
-        read(sample, "sigma0", calibration_factor=-83, **options)
+        read(sample, "sigma0", calibration_factor=83, **options)
 
 
 def test_specan_is_calibrated(make):

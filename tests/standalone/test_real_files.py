@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+from PIL import Image
 from support import FACILITY, metres_between, one, open_quietly, patch, sibling
 
 import gdal_ceos
@@ -82,15 +83,29 @@ def test_level_15_polynomial_agrees_with_the_geotransform(real_l15):
 
 
 def test_quicklooks(real):
-    product = open_quietly(real / "alos2-l15", layer="quicklook")
+    with pytest.warns(gdal_ceos.CeosWarning) as caught:
+        product = gdal_ceos.open(real / "alos2-l15", layer="quicklook")
+    assert "use LAYER=BROWSE" in str(caught[-1].message)
     raw = one(real / "alos2-l15", "TRL-*").read_bytes()[720:]
     assert np.array_equal(product.read().ravel(), np.frombuffer(raw, ">u2"))
-    assert product.geotransform[1] * 804 == pytest.approx(6.25 * 12870)
+    assert product.geotransform == (510875.9589, 100, 0, 8819466.118, 0, -100)
+    assert product.metadata.pixel_spacing == product.metadata.line_spacing == 100
     assert open_quietly(real / "alos2-l11-no-leader", layer="quicklook").read().shape == (
         1,
         692,
         726,
     )
+
+
+def test_browse_images(real):
+    product = open_quietly(real / "alos2-l15", layer="browse")
+    assert product.geotransform == (510875.9589, 100, 0, 8819466.118, 0, -100)
+    for band, values in zip(("HH", "HV"), product.read(), strict=True):
+        with Image.open(one(real / "alos2-l15", f"BRS-{band}-*")) as image:
+            assert np.abs(values - np.array(image, int)).max() <= 1 < values.std()
+    titles = open_quietly(real / "alos2-l15").subdatasets.values()
+    assert ("browse image" in titles, "quicklook" in titles) == (True, False)
+    assert open_quietly(real / "alos2-l11-no-leader", layer="browse").read().shape == (2, 692, 726)
 
 
 @pytest.mark.parametrize("entry", ["VOL-*", "TRL-*", "summary.txt"])
@@ -151,9 +166,10 @@ def test_level_11_geometry(level_11):
 
 
 def test_level_11_polynomial_gives_gcps(level_11, make):
-    sample = make(
-        "alos2-l11", longitude=141.8, latitude=-30.6, ascending=False, right_looking=False
-    )
+    place = {"longitude": 141.8, "latitude": -30.6, "ascending": False, "right_looking": False}
+    sample = make("alos2-l11", has_positions=False, **place)
+    for line in range(48):  # with no times either, nothing gainsays the polynomial
+        patch(sibling(sample, "IMG-HH-*"), 37, bytes(12), offset=720 + line * 864)
     terms = "".join(f"{term:20.10E}" for term in level_11["to_lat"] + level_11["to_lon"])
     patch(sibling(sample, "LED-*"), 1025, terms, FACILITY)
     gcps = gdal_ceos.open(sample.entry).gcps

@@ -127,3 +127,31 @@ def test_a_changed_product_is_read_anew(make):
         each.GetMetadataItem("calibration_factor", "CEOS_RADIOMETRIC") for each in (first, second)
     ]
     assert factors == ["-83.0", "-80.0"]
+
+
+@pytest.mark.parametrize("closed", ["2>&-", "<&- 2>&-"])
+def test_closed_streams_never_get_its_socket(make, closed):
+    sample = make("alos2-l11")
+    next(sample.entry.parent.glob("IMG-HV-*")).unlink()  # for a warning
+    assert "GCP[120]" in run("sh", "-c", f'gdalinfo "$0" {closed}', sample.entry).stdout
+
+
+def test_a_deferred_load_that_fails_is_an_error_and_is_tried_again(make):
+    script = """
+dataset = gdal.Open(sys.argv[1])
+os.kill(helpers()[0], signal.SIGKILL)
+gdal.SetConfigOption("GDAL_CEOS_PYTHON", "/gone")
+for call in (dataset.GetGCPCount, dataset.ReadAsArray):
+    gdal.DontUseExceptions()
+    gdal.ErrorReset()
+    call()
+    print("cannot start" in gdal.GetLastErrorMsg())
+gdal.SetConfigOption("GDAL_CEOS_PYTHON", None)
+print(dataset.GetGCPCount(), dataset.ReadAsArray().shape[0])
+"""
+    assert python(PRELUDE + script, make("alos2-l11").entry).stdout.split() == [
+        "True",
+        "True",
+        "121",
+        "2",
+    ]

@@ -24,7 +24,7 @@ def test_install_doctor_and_uninstall(make, tmp_path):
     assert (done.returncode, "run `gdal-ceos install`" in done.stdout) == (1, True)
     cli("install", "--dir", folder)
     assert "Driver: CEOS_PRODUCT" in run("gdalinfo", entry, **here).stdout
-    assert f"loaded from {folder}/{VERSION}/" in cli("doctor", **here).stdout
+    assert f"loaded from {folder}/gdal_CEOS" in cli("doctor", **here).stdout
     cli("uninstall", "--dir", folder)
     assert not list(folder.iterdir())
 
@@ -37,10 +37,25 @@ def test_install_does_not_hide_other_plugins(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["gdal_OTHER.so"]
 
 
+def test_install_makes_no_version_folder_and_clears_its_own(tmp_path):
+    (tmp_path / VERSION).mkdir()
+    for ending in ("so", "cfg"):
+        (tmp_path / VERSION / f"gdal_CEOS_PRODUCT.{ending}").touch()
+    cli("install", "--dir", tmp_path)
+    assert sorted(path.suffix for path in tmp_path.iterdir()) == [".cfg", ".so"]
+
+
+def test_install_joins_the_plugins_in_a_version_folder(tmp_path):
+    (tmp_path / VERSION).mkdir()
+    (tmp_path / VERSION / "gdal_OTHER.so").touch()
+    cli("install", "--dir", tmp_path)
+    assert len(list(tmp_path.glob(f"{VERSION}/*.so"))) == 2
+
+
 def test_a_deleted_environment_says_what_to_do(make, tmp_path):
     entry = make("alos2-l15").entry
     cli("install", "--dir", tmp_path)
-    note = one(tmp_path, "*/*.cfg")
+    note = one(tmp_path, "*.cfg")
     interpreter, packages = note.read_text().splitlines()
     bare = Path(interpreter).resolve()
     for old, new in (

@@ -1,14 +1,11 @@
 """Any window, buffer type and spacing equals numpy's slice, on all three routes."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import gdal
-from support import cell_means, decibels, mean_power, run, stack
+from support import bytes_read, cell_means, decibels, mean_power, run, stack
 
 import gdal_ceos
 
@@ -95,19 +92,16 @@ def test_threads_change_nothing(make, monkeypatch, threads):
     np.testing.assert_allclose(looked, mean_power(stack(sample)[0], 3, 7), rtol=1e-6)
 
 
-def bytes_read():
-    return int(re.search(r"rchar: (\d+)", Path("/proc/self/io").read_text())[1])
-
-
 def test_only_what_is_asked_for_is_read(make):
     dataset = gdal.Open(
         str(make("alos2-l11", lines=2000, pixels=1000, polarizations=("HH",)).entry)
     )
     band, before = dataset.GetRasterBand(1), bytes_read()
-    assert band.GetMaskFlags() == gdal.GMF_PER_DATASET
-    assert bytes_read() - before < 1000
+    assert band.GetMaskFlags() == gdal.GMF_ALL_VALID
+    assert bytes_read() - before < 2000 * 101  # the start of each line's prefix
+    before = bytes_read()
     band.ReadAsArray(buf_xsize=50, buf_ysize=20)
-    assert 20 * 7000 < bytes_read() - before < 21 * 8000
+    assert 20 * 7000 < bytes_read() - before < 21 * 8544
 
 
 def test_overviews_and_averaged_reads_are_means_in_linear_power(make):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import signal
 import sys
 import warnings
@@ -55,13 +57,31 @@ def _show_warning(message: Warning | str, *rest: Any, **more: Any) -> None:
     complain(f"warning: {message}")
 
 
+def _fill_closed_streams() -> None:
+    """An output file must not get the number of a closed stream, and with it GDAL's messages."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+
+
 def main() -> None:
+    _fill_closed_streams()
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", CeosWarning)
     # Leaving by an exception removes the working files of an unfinished output.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(prog_name="gdal-ceos")
+        try:
+            app(prog_name="gdal-ceos")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
     except CeosError as error:
         complain(f"error: {error}")
         sys.exit(1)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        complain(f"error: the output cannot be written: {error.strerror}")
+        os._exit(1)  # an ordinary exit would flush the same bytes again

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import product as api
+from ..dataset import Dataset
 from ..errors import CeosError
 from ..export import batch
 from ..export.convert import convert as convert_product
@@ -20,6 +20,7 @@ from ..export.geocode import Geocoding
 from ..export.quicklook import write_quicklook
 from ..export.stac import stac_item
 from ..samples import KINDS, write_sample
+from ..vrt import vrt_text, write_vrt
 from . import report
 from .terminal import complain, progress_bar, say
 
@@ -36,7 +37,7 @@ _OPEN_OPTIONS = {
     "polarization": ("HH+HV", "The polarisations to keep."),
     "scan": ("N", "A ScanSAR scan, from 1."),
     "burst": ("N", "A burst of a SPECAN scan, from 0."),
-    "calibration_factor": ("CF", "Replaces the product's own."),
+    "calibration_factor": ("CF", "Replaces the product's own: one number, or HH=-83.2+HV=-80.2."),
 }
 
 
@@ -62,10 +63,6 @@ def _with_open_options(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _open(source: str, options: Options) -> api.Product:
-    return api.Product(source, options, None)
-
-
 @_with_open_options
 def info(
     options: Options,
@@ -79,7 +76,7 @@ def info(
       gdal-ceos info VOL-ALOS2015976960-140909-FBDR1.5GUA
       gdal-ceos info product.zip --json
     """
-    product = _open(source, options)
+    product = Dataset(source, options)
     say(report.as_json(product) if as_json else report.as_summary(product))
 
 
@@ -98,9 +95,10 @@ def vrt(
     Example:
       gdal-ceos vrt product product/sigma0.vrt --layer sigma0 --unit db
     """
-    text = _open(source, options).to_vrt(destination, overwrite=overwrite)
     if destination is None:
-        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.write(vrt_text(Dataset(source, options), None).encode())
+    else:
+        write_vrt(Dataset(source, options), destination, overwrite)
 
 
 @_with_open_options
@@ -124,7 +122,7 @@ def convert(
 ) -> None:
     """Write a layer as a Cloud Optimized GeoTIFF, geocoded if asked.
 
-    A batch goes on past a bad product, and skips the outputs that an earlier run finished.
+    A batch goes on past a bad product, and skips the outputs that an earlier run made alike.
 
     \b
     Examples:
@@ -136,7 +134,7 @@ def convert(
     if len(sources) == 1 and not (
         scheduler or destination.endswith("/") or os.path.isdir(destination)
     ):
-        product = _open(sources[0], options)
+        product = Dataset(sources[0], options)
         with progress_bar(os.path.basename(destination)) as progress:
             convert_product(product, Path(destination), geocoding, overwrite, progress)
         return
@@ -171,7 +169,7 @@ def quicklook(
     Example:
       gdal-ceos quicklook product.zip product.png --size 2000
     """
-    write_quicklook(_open(source, options), destination, size, overwrite)
+    write_quicklook(Dataset(source, options), destination, size, overwrite)
 
 
 @_with_open_options
@@ -182,7 +180,7 @@ def stac(options: Options, source: Source) -> None:
     Example:
       gdal-ceos stac product > item.json
     """
-    print(json.dumps(stac_item(_open(source, options)), indent=2))
+    print(json.dumps(stac_item(Dataset(source, options)), indent=2))
 
 
 def sample(

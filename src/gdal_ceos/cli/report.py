@@ -7,14 +7,16 @@ import math
 import re
 from collections.abc import Iterator
 
+from ..dataset import Dataset
 from ..metadata import as_text, geolocation_items
-from ..product import Product
+from ..positions import outline
 
 _UNITS = {"spacing": " m", "wavelength": " m", "angle": " deg"}
 
 
-def as_json(product: Product) -> str:
-    found = product._geolocation()
+def as_json(dataset: Dataset) -> str:
+    description = dataset.description
+    found, grid = description.geolocation(), description.map_grid
     bands = [
         {
             "name": band.name,
@@ -24,60 +26,70 @@ def as_json(product: Product) -> str:
             "nodata": "nan" if band.nodata is not None and math.isnan(band.nodata) else band.nodata,
             "classes": dict(band.classes),
         }
-        for band in product._description.bands
+        for band in description.bands
     ]
     everything = {
-        "path": product.path,
-        "files": product.files,
-        "metadata": product.metadata._asdict(),
-        "items": dict(product._description.metadata) | (geolocation_items(found) if found else {}),
-        "width": product.width,
-        "height": product.height,
+        "path": dataset.path,
+        "files": description.files,
+        "metadata": dataset.metadata._asdict(),
+        "items": dict(description.metadata) | (geolocation_items(found) if found else {}),
+        "width": description.width,
+        "height": description.height,
         "bands": bands,
-        "geotransform": product.geotransform,
-        "crs": product.crs,
-        "gcps": [gcp._asdict() for gcp in product.gcps],
-        "rpcs": product.rpcs,
-        "layers": product.layers,
-        "subdatasets": product.subdatasets,
-        "records": dict(product.records),
+        "geotransform": grid and grid.geotransform,
+        "crs": grid and grid.crs,
+        "gcps": [gcp._asdict() for gcp in found.gcps] if found else [],
+        "rpcs": found.rpc.as_metadata() if found and found.rpc else None,
+        "layers": dataset.layers,
+        "subdatasets": dict(description.subdatasets),
+        "records": {name: read() for name, read in description.records.items()},
     }
     return json.dumps(everything, indent=2, default=as_text)
 
 
-def as_summary(product: Product) -> str:
-    lines = [f"{label + ':':20}{text}" for label, text in _facts(product)]
-    if "BASELINES" in product.records:
+def as_summary(dataset: Dataset) -> str:
+    description = dataset.description
+    lines = [f"{label + ':':20}{text}" for label, text in facts(dataset)]
+    if "BASELINES" in description.records:
         lines += ["Baselines:", f"  {'primary':12}{'secondary':12}{'metres':>10}{'days':>7}"]
         lines += [
             f"  {pair['primary_date']:12}{pair['secondary_date']:12}"
             f"{pair['perpendicular_baseline']:10.1f}{pair['days']:7g}"
-            for pair in product.records["BASELINES"]["pair"]
+            for pair in description.records["BASELINES"]()["pair"]
         ]
-    if product._scene.parts:
-        lines += ["Parts:", *(f"  {title}: {name}" for name, title in product.subdatasets.items())]
+    if dataset.scene.parts:
+        lines += ["Parts:", *(f"  {title}: {name}" for name, title in description.subdatasets)]
     return "\n".join(lines)
 
 
-def _facts(product: Product) -> Iterator[tuple[str, str]]:
-    yield "Product", product.path
-    for key, value in product.metadata._asdict().items():
+def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
+    description, items = dataset.description, dataset.description.metadata
+    yield "Product", dataset.path
+    for key, value in dataset.metadata._asdict().items():
         if value is not None and value != ():
             unit = _UNITS.get(key.rpartition("_")[2], "")
             yield key.replace("_", " ").capitalize().replace(" id", " ID"), as_text(value) + unit
-    if not product.bands:
+    if "CALIBRATION_NOTE" in items:
+        yield "Calibration", items["CALIBRATION_NOTE"]
+    if not description.bands:
         return
-    yield "Size", f"{product.height} lines x {product.width} pixels, {product.dtype}"
-    yield "Bands", ", ".join(band.description for band in product._description.bands)
-    if product.crs and product.geotransform:
-        name = re.search(r'"([^"]*)"', product.crs)
-        yield "CRS", name[1] if name else product.crs
-        yield "Geotransform", ", ".join(f"{value:.12g}" for value in product.geotransform)
+    yield "Size", f"{description.height} lines x {description.width} pixels, {dataset.dtype}"
+    yield "Bands", ", ".join(band.description for band in description.bands)
+    grid, found = description.map_grid, description.geolocation()
+    if grid:
+        name = re.search(r'"([^"]*)"', grid.crs)
+        yield "CRS", name[1] if name else grid.crs
+        yield "Geotransform", ", ".join(f"{value:.12g}" for value in grid.geotransform)
     else:
-        kinds = [f"{len(product.gcps)} GCPs"] * bool(product.gcps) + ["RPCs"] * bool(product.rpcs)
-        yield "Georeferencing", " and ".join(kinds) or "none"
-    if product.geotransform or product.gcps:
-        east, north = zip(*product.footprint()["coordinates"][0], strict=True)
+        rpcs = " and RPCs" if found and found.rpc else ""
+        yield "Georeferencing", f"{len(found.gcps)} GCPs{rpcs}" if found else "none"
+    if grid or found:
+        east, north = outline(description).T
         yield "Longitude", f"{min(east):.4f} to {max(east):.4f}"
         yield "Latitude", f"{min(north):.4f} to {max(north):.4f}"
-    yield "Layers", ", ".join(product.layers).lower()
+    elif "CENTER_LONGITUDE" in items:
+        yield (
+            "Centre",
+            f"longitude {items['CENTER_LONGITUDE']}, latitude {items['CENTER_LATITUDE']}",
+        )
+    yield "Layers", ", ".join(dataset.layers).lower()

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..export.tiles import Progress
+from ..export.cog import Progress
 from ..records.fields import printable
 
 

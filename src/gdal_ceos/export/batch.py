@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import options as vocabulary
+from .. import paths
+from ..dataset import Dataset
 from ..errors import CeosError, CeosWarning, OptionError
 from ..extras import require
-from ..product import Product
 from .convert import convert
 from .geocode import Geocoding
+from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
 
 
 class Job(NamedTuple):
@@ -43,8 +45,8 @@ def plan(
     jobs: dict[str, Job] = {}
     for source in sources:
         path, chosen = vocabulary.parse(source, options.items())
-        path = os.path.abspath(path) if os.path.exists(path) else path.rstrip("/")
-        parent, name = os.path.split(path)
+        path = paths.absolute(path, os.getcwd())
+        parent, name = os.path.split(os.path.normpath(paths.split_query(path)[0]))
         if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
             name = os.path.basename(parent)
         name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf)$", "", name)
@@ -67,14 +69,33 @@ def _tag(option: str) -> str:
     return {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}.get(key, "") + value
 
 
+def _difference(job: Job) -> str | None:
+    """How the output that exists differs from what the job would make."""
+    recorded = recorded_in(job.destination)
+    if SOURCE not in recorded:
+        return "it exists, but does not record what it was made from"
+    if recorded[SOURCE] != source_text(job.source, job.geocoding):
+        return f"it was made from {recorded[SOURCE]}"
+    try:
+        digest = provenance(Dataset(job.source, {}, quiet=True), job.geocoding)[DIGEST]
+    except CeosError:
+        return None  # a source may be deleted once it is converted
+    return None if digest == recorded.get(DIGEST) else "its source or DEM has changed since"
+
+
 def run_job(job: Job) -> Outcome:
     if job.destination.is_file() and not job.overwrite:
-        return Outcome(job, "skipped")
+        difference = _difference(job)
+        if difference is None:
+            return Outcome(job, "skipped")
+        return Outcome(
+            job, "failed", (f"{job.destination}: {difference}; --overwrite replaces it",)
+        )
     status, failure = "converted", []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CeosWarning)
         try:
-            convert(Product(job.source, {}, None), job.destination, job.geocoding, job.overwrite)
+            convert(Dataset(job.source, {}), job.destination, job.geocoding, job.overwrite)
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:

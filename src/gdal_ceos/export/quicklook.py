@@ -9,47 +9,49 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..dataset import Dataset
+from ..destinations import output_for
 from ..extras import require
-from ..outputs import staged
-from ..product import Product
-from .parts import reopened
 
 Plane = NDArray[np.float32]
 
 
-def write_quicklook(product: Product, destination: Path, size: int, overwrite: bool) -> None:
+def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: bool) -> None:
     """`size` bounds the longer side. Pixels come out about square on the ground."""
     image = require("PIL.Image", "quicklook")
-    product._bands()
-    with staged(destination, overwrite, product.files) as draft:
-        channels = _colours(_reduced(product, size))
+    dataset.bands()
+    with output_for(dataset, destination, overwrite) as draft:
+        channels = _colours(_reduced(dataset, size))
         valid = np.logical_and.reduce([np.isfinite(channel) for channel in channels])
         planes = [_stretched(channel, valid) for channel in channels]
         image.fromarray(np.dstack([*planes, valid * np.uint8(255)])).save(draft, "PNG")
 
 
-def _reduced(product: Product, size: int) -> dict[str, Plane]:
-    if product._options.layer in (None, "DN"):
-        power = next((name for name in ("INTENSITY", "SIGMA0") if name in product.layers), None)
-        product = reopened(product, layer=power, unit="DB") if power else product
-    across, down = _steps(product, size)
-    step = product._description.bands[0].derivation
+def _reduced(dataset: Dataset, size: int) -> dict[str, Plane]:
+    if dataset.options.layer in (None, "DN"):
+        power = next((name for name in ("INTENSITY", "SIGMA0") if name in dataset.layers), None)
+        dataset = dataset.reopened(layer=power, unit="DB") if power else dataset
+    across, down = _steps(dataset, size)
+    step = dataset.bands()[0].derivation
     if step and step.averages:
-        lines, pixels = product._options.looks
-        values = reopened(product, looks=(lines * down, pixels * across)).read()
+        lines, pixels = dataset.options.looks
+        values = dataset.reopened(looks=(lines * down, pixels * across)).read()
     else:
         window = np.s_[down // 2 :: down, across // 2 :: across]
-        values = np.where(product.read_mask(window), product.read(window), np.nan)
-    return dict(zip(product.bands, values.astype(np.float32), strict=True))
+        values = dataset.read(window)
+        values = np.where(dataset.read_mask(window, values=values), values, np.nan)
+    planes = zip(dataset.bands(), values.astype(np.float32), strict=True)
+    return {band.name: plane for band, plane in planes if band.color != "Alpha"}
 
 
-def _steps(product: Product, size: int) -> tuple[int, int]:
-    metadata, spacing = product.metadata, [1.0, 1.0]
-    if not product.geotransform and metadata.pixel_spacing and metadata.line_spacing:
+def _steps(dataset: Dataset, size: int) -> tuple[int, int]:
+    metadata, spacing = dataset.metadata, [1.0, 1.0]
+    if not dataset.description.map_grid and metadata.pixel_spacing and metadata.line_spacing:
         spacing = [abs(metadata.pixel_spacing), abs(metadata.line_spacing)]
         if metadata.incidence_angle and 5 < metadata.incidence_angle < 90:
-            spacing["SICD" in product.records] /= math.sin(math.radians(metadata.incidence_angle))
-    sizes = product.width, product.height
+            slant = math.sin(math.radians(metadata.incidence_angle))
+            spacing[dataset.scene.lines_run_in_range] /= slant
+    sizes = dataset.description.width, dataset.description.height
     cell = max(count * each for count, each in zip(sizes, spacing, strict=True)) / size
     across, down = (
         min(n, math.ceil(cell / each - 1e-9)) for n, each in zip(sizes, spacing, strict=True)

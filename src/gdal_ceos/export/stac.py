@@ -3,39 +3,41 @@
 from __future__ import annotations
 
 import mimetypes
-import posixpath
-import re
 from typing import Any
 
+from ..dataset import Dataset
 from ..errors import FormatError
 from ..extras import require
 from ..geometry.arithmetic import near_longitude
+from ..geometry.projections import epsg_code
 from ..missions.sar.acquisition import SPEED_OF_LIGHT
-from ..product import Product
-from .parts import pieces
+from ..paths import name_of
+from ..positions import outline
+
+_BAND_TOPS = {"P": 1, "L": 2, "S": 4, "C": 8, "X": 12.5, "Ku": 18, "K": 26.5, "Ka": 40}  # GHz
 
 
-def stac_item(product: Product) -> dict[str, Any]:
-    pystac, metadata = require("pystac", "stac"), product.metadata
-    parts = pieces(product)
+def stac_item(dataset: Dataset) -> dict[str, Any]:
+    pystac, metadata = require("pystac", "stac"), dataset.metadata
+    parts = dataset.pieces()
     time = metadata.center_time or metadata.start_time
     if time is None:
-        raise FormatError(f"{product.path}: it gives no time, which a STAC Item must have")
+        raise FormatError(f"{dataset.path}: it gives no time, which a STAC Item must have")
     geometry, bbox = _footprint(parts)
-    names = (metadata.scene_id, metadata.product_id, _selection(product))
+    names = (metadata.scene_id, metadata.product_id, _selection(dataset))
     item = pystac.Item(
-        "-".join(filter(None, names)) or posixpath.basename(product.path), geometry, bbox, time, {}
+        "-".join(filter(None, names)) or name_of(dataset.path), geometry, bbox, time, {}
     )
     common = item.common_metadata
     if metadata.start_time and metadata.end_time:
         common.start_datetime, common.end_datetime = metadata.start_time, metadata.end_time
     common.platform = metadata.mission.lower() if metadata.mission else None
     common.instruments = [metadata.sensor.lower()] if metadata.sensor else None
-    if product.geotransform and metadata.pixel_spacing:
+    if dataset.description.map_grid and metadata.pixel_spacing:
         common.gsd = metadata.pixel_spacing
 
     if metadata.polarizations or parts[0].metadata.polarizations:
-        _add_sar(item, product, parts[0])
+        _add_sar(item, dataset, parts[0])
     if metadata.pass_direction or metadata.orbit_number:
         _extension(item, "sat").apply(
             orbit_state=metadata.pass_direction
@@ -44,16 +46,19 @@ def stac_item(product: Product) -> dict[str, Any]:
             ),
             absolute_orbit=metadata.orbit_number if (metadata.orbit_number or 0) > 0 else None,
         )
-    if product.bands:
-        _add_projection(item, product)
-    _add_view(item, product)
-    for path in dict.fromkeys(path for part in (product, *parts) for path in part.files):
-        _add_asset(pystac, item, path, parts)
+    if dataset.description.bands:
+        _add_projection(item, dataset)
+    _add_view(item, dataset)
+    images = {band.source.path for part in parts for band in part.description.bands if band.source}
+    for path in dict.fromkeys(
+        path for part in (dataset, *parts) for path in part.description.files
+    ):
+        _add_asset(pystac, item, path, path in images)
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 
 
-def _selection(product: Product) -> str:
-    chosen = {"scan": product._options.scan, "burst": product._options.burst}
+def _selection(dataset: Dataset) -> str:
+    chosen = {"scan": dataset.options.scan, "burst": dataset.options.burst}
     return "-".join(f"{name}{number}" for name, number in chosen.items() if number is not None)
 
 
@@ -62,16 +67,20 @@ def _extension(item: Any, name: str) -> Any:
     return getattr(module, f"{name.title()}Extension").ext(item, add_if_missing=True)
 
 
-def _footprint(parts: list[Product]) -> tuple[dict[str, Any] | None, list[float] | None]:
+def _footprint(parts: list[Dataset]) -> tuple[dict[str, Any] | None, list[float] | None]:
     shapely, antimeridian = require("shapely", "stac"), require("antimeridian", "stac")
     polygons = []
     for part in parts:
-        if part.geotransform or part.gcps:
-            ring = part.footprint()["coordinates"][0]
+        if part.description.map_grid or part.description.geolocation():
+            ring = outline(part.description).tolist()
             wrapped = shapely.Polygon([(near_longitude(east, 0), north) for east, north in ring])
             polygons.append(antimeridian.fix_polygon(wrapped, fix_winding=False))
     if not polygons:
-        return None, None
+        items = parts[0].description.metadata
+        centre = [
+            float(items[key]) for key in ("CENTER_LONGITUDE", "CENTER_LATITUDE") if key in items
+        ]
+        return ({"type": "Point", "coordinates": centre}, centre * 2) if centre else (None, None)
     united = shapely.get_parts(shapely.union_all(polygons))
     rings = [shapely.geometry.polygon.orient(piece) for piece in united]
     geometry = shapely.geometry.mapping(
@@ -80,49 +89,54 @@ def _footprint(parts: list[Product]) -> tuple[dict[str, Any] | None, list[float]
     return geometry, antimeridian.bbox(geometry)
 
 
-def _add_sar(item: Any, product: Product, first: Product) -> None:
-    sar, metadata = require("pystac.extensions.sar", "stac"), product.metadata
+def _frequency_band(gigahertz: float | None, mission: str) -> str | None:
+    if gigahertz:
+        return next((name for name, top in _BAND_TOPS.items() if gigahertz < top), None)
+    return "X" if mission.startswith("StriX") else "L" if mission.startswith("ALOS") else None
+
+
+def _add_sar(item: Any, dataset: Dataset, first: Dataset) -> None:
+    sar, metadata = require("pystac.extensions.sar", "stac"), dataset.metadata
     frequency = metadata.wavelength and round(SPEED_OF_LIGHT / metadata.wavelength / 1e9, 4)
+    band = _frequency_band(frequency, metadata.mission or "")
     extension = _extension(item, "sar")
     extension.apply(
         instrument_mode=metadata.mode or "unknown",
-        frequency_band=sar.FrequencyBand(
-            "X" if (metadata.mission or "").startswith("StriX") else "L"
-        ),
+        frequency_band=sar.FrequencyBand(band or "X"),
         polarizations=[sar.Polarization(name) for name in first.metadata.polarizations],
         product_type=metadata.level or "unknown",
         center_frequency=frequency,
         observation_direction=metadata.look_side
         and sar.ObservationDirection(metadata.look_side.lower()),
     )
-    if product.bands and not product.geotransform:
-        # SICD's lines run in range.
+    if band is None:
+        del item.properties["sar:frequency_band"]
+    if dataset.description.bands and not dataset.description.map_grid:
         spacing = (metadata.pixel_spacing, metadata.line_spacing)[
-            :: -1 if "SICD" in product.records else 1
+            :: -1 if dataset.scene.lines_run_in_range else 1
         ]
         extension.pixel_spacing_range, extension.pixel_spacing_azimuth = spacing
 
 
-def _add_projection(item: Any, product: Product) -> None:
+def _add_projection(item: Any, dataset: Dataset) -> None:
     extension = _extension(item, "projection")
     extension.code = None
-    extension.shape = [product.height, product.width]
-    if product.geotransform and product.crs:
-        x, a, b, y, d, e = product.geotransform
+    extension.shape = [dataset.description.height, dataset.description.width]
+    if grid := dataset.description.map_grid:
+        x, a, b, y, d, e = grid.geotransform
         extension.transform = [a, b, x, d, e, y]
         extension.wkt2 = (
-            require("rasterio.crs", "stac").CRS.from_wkt(product.crs).to_wkt(version="WKT2_2019")
+            require("rasterio.crs", "stac").CRS.from_wkt(grid.crs).to_wkt(version="WKT2_2019")
         )
-        # Only a code that the WKT itself ends with: a near match would be another datum.
-        if code := re.search(r'AUTHORITY\["EPSG","(\d+)"\]\]$', product.crs):
-            extension.code = f"EPSG:{code[1]}"
+        if code := epsg_code(grid.crs):
+            extension.code = f"EPSG:{code}"
 
 
-def _add_view(item: Any, product: Product) -> None:
-    items = product._description.metadata
+def _add_view(item: Any, dataset: Dataset) -> None:
+    items = dataset.description.metadata
     angles = {
-        "off_nadir": product.metadata.off_nadir_angle,
-        "incidence_angle": product.metadata.incidence_angle,
+        "off_nadir": dataset.metadata.off_nadir_angle,
+        "incidence_angle": dataset.metadata.incidence_angle,
         **{
             key.lower(): float(items[key])
             for key in ("SUN_AZIMUTH", "SUN_ELEVATION")
@@ -133,12 +147,9 @@ def _add_view(item: Any, product: Product) -> None:
         _extension(item, "view").apply(**known)
 
 
-def _add_asset(pystac: Any, item: Any, path: str, parts: list[Product]) -> None:
-    name = posixpath.basename(path)
-    sources = {
-        band.source.path for part in parts for band in part._description.bands if band.source
-    }
-    is_data = path in sources or name.lower().endswith((".tif", ".nitf"))
+def _add_asset(pystac: Any, item: Any, path: str, is_image: bool) -> None:
+    name = name_of(path)
+    is_data = is_image or name.lower().endswith((".tif", ".nitf"))
     media_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
     if name.lower().endswith(".tif"):
         media_type = pystac.MediaType.GEOTIFF

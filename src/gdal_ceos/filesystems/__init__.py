@@ -6,10 +6,13 @@ import os
 import re
 import stat
 import threading
+import weakref
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Protocol
 
-from ..errors import FormatError
+from .. import _kernel
+from ..errors import FormatError, TransferError
 from ..storage import FOLDER, File, RasterFacts
 from . import rasters
 from .archives import Archive
@@ -42,6 +45,13 @@ class _Local:
             return file.read(count)
 
 
+def _read(backend: _Backend, inner: str, path: str, offset: int, count: int) -> bytes:
+    try:
+        return backend.read(inner, offset, count)
+    except OSError as error:
+        raise TransferError(f"{path}: {error.strerror or error}") from None
+
+
 class FileSystem:
     """One for each open, so nothing that it remembers can go stale. Safe across threads."""
 
@@ -49,28 +59,47 @@ class FileSystem:
         self._local = _Local()
         self._remote = Remote(storage_options or {})
         self._archives: dict[str, Archive] = {}
+        # The garbage collector cannot see into these, so nothing in them may own the file system.
+        self._spools: dict[str, _kernel.File] = {}
+        self._sizes: dict[str, int | None] = {}
         self._lock = threading.RLock()
+
+    def close(self) -> None:
+        self._spools = {}
 
     def size(self, path: str) -> int | None:
         try:
             backend, inner = self._route(path)
-            return backend.size(inner)
+            if backend is not self._remote or path not in self._sizes:
+                self._sizes[path] = backend.size(inner)
+            return self._sizes[path]
         except OSError as error:
-            raise FormatError(f"{path}: {error.strerror or error}") from None
+            raise TransferError(f"{path}: {error.strerror or error}") from None
 
     def names(self, folder: str, optional: bool) -> list[str] | None:
         try:
             backend, inner = self._route(folder)
             return backend.names(inner)
-        except OSError:
+        except (OSError, TransferError):
             return None
 
     def read(self, path: str, offset: int, count: int) -> bytes:
-        try:
-            backend, inner = self._route(path)
-            return backend.read(inner, offset, count)
-        except OSError as error:
-            raise FormatError(f"{path}: {error.strerror or error}") from None
+        backend, inner = self._route(path)
+        if backend is self._local or (isinstance(backend, Archive) and backend.stored_span(inner)):
+            return _read(backend, inner, path, offset, count)
+        return self.kernel_file(path).read(offset, count)
+
+    def kernel_file(self, path: str) -> _kernel.File:
+        """What is remote or compressed goes through a spool, which headers and pixels share."""
+        if place := self.on_disk(path):
+            return _kernel.local_file(os.fsencode(place[0]), *place[1:])
+        backend, inner = self._route(path)
+        with self._lock:
+            if path not in self._spools:
+                is_stream = isinstance(backend, Archive) and not backend.stored_span(inner)
+                read = partial(_read, backend, inner, path)
+                self._spools[path] = _kernel.spooled_file(read, self.size(path) or 0, is_stream)
+            return self._spools[path]
 
     def raster(self, path: str, driver: str) -> RasterFacts:
         return rasters.facts(as_gdal_path(path), driver)
@@ -102,7 +131,9 @@ class FileSystem:
         with self._lock:
             for outer, member in splits:
                 if outer not in self._archives and (size := self.size(outer)) not in (None, FOLDER):
-                    self._archives[outer] = Archive(File(self, outer, size or 0), kind)
+                    self._archives[outer] = Archive(
+                        File(weakref.proxy(self), outer, size or 0), kind
+                    )
                 if outer in self._archives:
                     return self._archives[outer], member
         raise FormatError(f"{path}: no such {kind} archive")

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..description import DriverSource
 from ..errors import FormatError
 from ..extras import require
 from ..storage import RasterFacts
@@ -21,7 +20,7 @@ def failures() -> tuple[type[Exception], ...]:
     return own.RasterioError, own.RasterioIOError, gdal.CPLE_BaseError, UnicodeError
 
 
-def _open(path: str, driver: str) -> Any:
+def quietly_opened(path: str, driver: str) -> Any:
     rasterio = require("rasterio", "rasterio")
     # No stray .aux.xml or world file, and no setting that shifts PixelIsPoint by half a pixel.
     settings = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GTIFF_POINT_GEO_IGNORE": "NO"}
@@ -35,7 +34,7 @@ def _open(path: str, driver: str) -> Any:
 
 def facts(path: str, driver: str) -> RasterFacts:
     dtypes = require("rasterio.dtypes", "rasterio")
-    with _open(path, driver) as dataset:
+    with quietly_opened(path, driver) as dataset:
         if dataset.count == 0:
             raise FormatError(f"{path}: it has no bands")
         return RasterFacts(
@@ -47,25 +46,27 @@ def facts(path: str, driver: str) -> RasterFacts:
             None if dataset.transform.is_identity else dataset.transform.to_gdal(),
             dataset.crs.to_wkt() if dataset.crs else "",
             tuple((g.col, g.row, g.x, g.y, g.z or 0.0) for g in dataset.gcps[0]),
+            dataset.scales[0],
+            dataset.offsets[0],
+            tuple(dataset.colormap(1).values()) if dataset.colorinterp[0].name == "palette" else (),
         )
 
 
 class Decoder:
     """Gives the kernel rectangles of native samples. Safe across threads."""
 
-    def __init__(self, source: DriverSource) -> None:
-        self._source = source
-        self._dataset = _open(as_gdal_path(source.path), source.driver)
+    def __init__(
+        self, path: str, sample: str, driver: str, paired: bool, band: int, prefix: str
+    ) -> None:
+        self._path = path
+        self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
+        self._dataset = quietly_opened(prefix + as_gdal_path(path), driver)
         self._lock = threading.Lock()
 
     def __call__(self, top: int, bottom: int, left: int, right: int) -> bytes:
-        source, window = self._source, ((top, bottom), (left, right))
         try:
             with self._lock:
-                values = self._dataset.read([1, 2] if source.paired else [1], window=window)
+                values = self._dataset.read(self._bands, window=((top, bottom), (left, right)))
         except failures() as error:
-            raise FormatError(f"{source.path}: {error.__cause__ or error}") from None
-        interleaved = np.moveaxis(values, 0, -1)
-        return interleaved.astype(
-            "float32" if source.paired else source.sample, copy=False
-        ).tobytes()
+            raise FormatError(f"{self._path}: {error.__cause__ or error}") from None
+        return np.moveaxis(values, 0, -1).astype(self._sample, copy=False).tobytes()

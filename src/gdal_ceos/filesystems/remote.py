@@ -6,12 +6,14 @@ import posixpath
 import re
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
-from ..errors import CeosError, FormatError, OptionError
+from ..errors import CeosError, DeniedError, FormatError, OptionError
 from ..extras import require
+from ..paths import split_query
 from ..storage import FOLDER
 
+_REFUSALS = {401: "Unauthorized", 403: "Forbidden"}
 _PREFIXES = {"s3://": "/vsis3/", "gs://": "/vsigs/", "az://": "/vsiaz/"}
 
 
@@ -23,6 +25,8 @@ def as_url(path: str) -> str | None:
 
 
 def as_gdal_path(path: str) -> str:
+    if braced := re.fullmatch(r"(/vsi(?:zip|tar)/)\{(.*)\}(.*)", path, re.DOTALL):
+        return f"{braced[1]}{{{as_gdal_path(braced[2])}}}{braced[3]}"
     if inside := re.match(r"(/vsi(?:zip|tar)/)(.*)", path, re.DOTALL):
         return inside[1] + as_gdal_path(inside[2])
     if path.startswith(("http://", "https://", "ftp://")):
@@ -45,14 +49,29 @@ class Remote:
         if url.startswith("http"):
             require("aiohttp", "remote")
         try:
-            system, path = fsspec.core.url_to_fs(url, **self._options)
+            # A signature covers the query as it is spelled.
+            base, query = split_query(url)
+            as_spelled = {"encoded": True} if query else {}
+            target = quote(base, "%/:@[]") + query if query else url
+            system, path = fsspec.core.url_to_fs(target, **{**as_spelled, **self._options})
             if id(system) not in self._seen:  # fsspec shares instances, and their listings
                 self._seen.add(id(system))
                 system.invalidate_cache()
             return getattr(system, method)(path, **arguments)
-        except (OSError, CeosError):
+        except CeosError:
             raise
         except Exception as error:  # each of fsspec's back ends has errors of its own
+            status = getattr(error.__cause__ or error, "status", None)
+            if status in _REFUSALS:
+                raise DeniedError(
+                    f"{url}: the server answers HTTP {status} {_REFUSALS[status]}"
+                ) from None
+            if isinstance(status, int) and status >= 500:
+                raise OSError(f"the server answers HTTP {status}") from None
+            if isinstance(error, PermissionError):
+                raise DeniedError(f"{url}: access is denied: {error}") from None
+            if isinstance(error, OSError):
+                raise
             raise OSError(f"{type(error).__name__}: {error}") from None
 
     def size(self, path: str) -> int | None:

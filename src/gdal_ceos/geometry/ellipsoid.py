@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from .arithmetic import RADIAN, Number, Vector, functions_for
 
 
@@ -32,6 +34,11 @@ class Ellipsoid:
         sine = m.sin(latitude)
         height = axis * m.cos(latitude) + z * sine - a * m.sqrt(1 - e2 * sine * sine)
         return m.atan2(y, x) * RADIAN, latitude * RADIAN, height
+
+
+def ground_distance(a: tuple[float, float], b: tuple[float, float]) -> float:
+    """In metres, between two nearby places."""
+    return math.dist(GRS80.to_cartesian(*a, 0.0), GRS80.to_cartesian(*b, 0.0))
 
 
 def normal(longitude: Number, latitude: Number) -> Vector:

@@ -9,6 +9,7 @@ from .locators import Locator
 from .rpc import Rpc, fit_rpc
 
 _GCPS_PER_SIDE = 11
+_PROMISED_RPC_ERROR = 0.05  # pixels
 
 
 class Gcp(NamedTuple):
@@ -48,6 +49,14 @@ class Geolocation(NamedTuple):
         ]
         rpc = fit_rpc(locator, width, height)
         return cls.from_points(source, gcps)._replace(rpc=rpc, locator=locator)
+
+    def complaint(self) -> str | None:
+        poor = self.rpc and not self.rpc.error < _PROMISED_RPC_ERROR
+        return (
+            f"the RPC fits this image only to {self.rpc.error:.2g} pixels"
+            if poor and self.rpc
+            else None
+        )
 
     def coarsened(self, across: float, down: float) -> Geolocation:
         return self._replace(

@@ -52,7 +52,9 @@ class RangeDopplerLocator(Locator):
         sight: Callable[[Number, Number], Sight],
         reference_height: float,
         middle: tuple[float, float],
+        surface: Surface | None = None,
     ) -> None:
+        self.surface = surface
         self.sight = sight
         self.reference_height = reference_height
         self._longitude = sight(*middle).at_height(reference_height)[0]

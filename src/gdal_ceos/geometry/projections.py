@@ -7,6 +7,7 @@ corners. The tests hold these against PROJ.
 from __future__ import annotations
 
 import math
+import re
 from typing import NamedTuple
 
 from .arithmetic import RADIAN, Number, functions_for, near_longitude
@@ -103,9 +104,9 @@ class Utm(Projection):
 
     method = "Transverse_Mercator"
 
-    def __init__(self, datum: Datum, zone: int, south: bool) -> None:
+    def __init__(self, datum: Datum, zone: float, south: bool) -> None:
         super().__init__(datum, zone * 6.0 - 183, (500_000.0, 10_000_000.0 if south else 0.0))
-        self.title = f"UTM zone {zone}{'S' if south else 'N'}"
+        self.title = f"UTM zone {zone:g}{'S' if south else 'N'}"
         self.parameters = {"latitude_of_origin": 0, "scale_factor": 0.9996}
         n = 1 / (2 * datum.ellipsoid.inverse_flattening - 1)
         self._scale = 0.9996 * self._radius / (1 + n) * (1 + n**2 / 4 + n**4 / 64)
@@ -229,3 +230,22 @@ class LambertConic(_Conic):
         self._size = self._size_for_true_scale_at(first)
         if abs(origin[1]) < 90:
             self._apex = self._size * math.exp(-self._cone * self._isometric(origin[1]))
+
+
+WGS84 = Datum("WGS 84", "WGS_1984", GRS80)
+
+
+def wgs84_grid(code: int) -> Projection | None:
+    """The UTM zone or polar grid with this EPSG code."""
+    hemisphere, zone = divmod(code, 100)
+    if hemisphere not in (326, 327) or not 1 <= zone <= 61:
+        return None
+    if zone == 61:
+        return PolarStereographic(WGS84, 0.0, 90 if hemisphere == 326 else -90, 0.994, (2e6, 2e6))
+    return Utm(WGS84, zone, hemisphere == 327)
+
+
+def epsg_code(wkt: str) -> int | None:
+    """Only a code that the WKT itself ends with: a near match would be another datum."""
+    match = re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]$', wkt)
+    return int(match[1]) if match else None

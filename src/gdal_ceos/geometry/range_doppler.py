@@ -49,5 +49,6 @@ class Sight(NamedTuple):
 def incidence(sensor: Vector, longitude: Number, latitude: Number, height: Number) -> Number:
     """The angle between the ellipsoid's normal and the direction to the sensor."""
     toward = unit(minus(sensor, GRS80.to_cartesian(longitude, latitude, height)))
-    cosine = dot(toward, normal(longitude, latitude))
-    return functions_for(cosine).acos(cosine) * RADIAN
+    vertical = normal(longitude, latitude)
+    sine = length(cross(toward, vertical))
+    return functions_for(sine).atan2(sine, dot(toward, vertical)) * RADIAN

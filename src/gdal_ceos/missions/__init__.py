@@ -11,6 +11,7 @@ _MODULES = (
     "alos4",
     "strix",
     "mos",
+    "alos2_geotiff",
     "aist_rslc",
     "aist_gunw",
     "strix_grd",

@@ -6,16 +6,16 @@ points from the satellite to the ground.
 
 from __future__ import annotations
 
-import re
 from functools import partial
 from typing import Any, NamedTuple
 
 from .. import radiometry
-from ..errors import FormatError
-from ..records.fields import parse_real, printable
-from ..records.text import KeyValues, read_text
+from ..description import FramedSource
+from ..errors import FormatError, costing
+from ..records.text import KeyValues
 from ..scene import OwnLayer, Raster, Request, Scene, radar_band
 from ..storage import File
+from .aist_baselines import find_baselines
 from .aist_rslc import aist_metadata, image_names, read_sidecar
 from .delivered import Delivered, NamedMission, check_same_size, named_file
 
@@ -40,21 +40,13 @@ _LAYERS = {
     "MASK": _Layer("mask", "land, sea, shadow and layover mask"),
 }
 _CLASSES = {0: "land", 1: "outside the scene", 3: "sea", 150: "radar shadow", 255: "layover"}
-_BASELINE_COLUMNS = (
-    "number",
-    "primary_date",
-    "secondary_date",
-    "perpendicular_baseline",
-    "days",
-    "primary_days",
-    "secondary_days",
-    "primary_baseline",
-    "secondary_baseline",
-)
+# The value that each of these has outside the scene, and nowhere else. The best comes first.
+_GUIDES = {"MASK": 1.0, "LOS_UP": 0.0, "Primary": 0.0, "Secondary": 0.0}
 
 
 class AistGunw(NamedMission):
     entry_name = r".*_GUNW\.txt"
+    entry_word = "PairID"
 
     def open(self, request: Request) -> Scene:
         sidecar = read_sidecar(request.entry, "PairID")
@@ -67,12 +59,12 @@ class AistGunw(NamedMission):
                 request.warn(f"{sidecar.path}: {name} is missing or empty, so there is no {layer}")
             return file
 
-        files, layers = [], {}
+        found, layers = {}, {}
         for name, layer in _LAYERS.items():
             tail = f"_{layer.kind}.tif"
             if file := find(f"_GUNW{tail}", request.entry.name[:-4] + tail, name):
-                files.append(file)
-                layers[name] = OwnLayer(layer.title, partial(_load, request, file, name))
+                found[name] = file
+                layers[name] = OwnLayer(layer.title, partial(_load, request, found, name))
         if "WRAPPED_PHASE" in layers:
             layers["PHASE"] = layers["WRAPPED_PHASE"]._replace(title="")
 
@@ -80,8 +72,9 @@ class AistGunw(NamedMission):
         for date in ("Primary", "Secondary"):
             name = f"{sidecar.text(date + 'SceneID')}_GUNW_amp.tif"
             if file := find(name, name, f"{date.lower()} amplitude"):
-                files.append(file)
+                found[date] = file
                 amplitudes[date] = Delivered(file)
+        files = list(found.values())
         if not files:
             raise FormatError(f"{sidecar.path}: all its image files are missing or empty")
 
@@ -96,9 +89,9 @@ class AistGunw(NamedMission):
             polarizations=("HH",),
         )
         records: dict[str, Any] = {"AIST": lambda: sidecar.items}
-        if baselines := _baselines_file(request, sidecar):
-            files.append(baselines)
-            records["BASELINES"] = partial(_read_baselines, baselines)
+        if baselines := find_baselines(request, sidecar):
+            files.append(baselines.file)
+            records["BASELINES"] = lambda: {"pair": baselines.pairs}
         where = f"{sidecar.path}: CalibrationFactorDecibel"
         baseline = sidecar.text("PerpendicularBaselineMeter")
         return Scene(
@@ -115,14 +108,31 @@ class AistGunw(NamedMission):
         )
 
 
-def _load(request: Request, file: File, name: str) -> Raster:
+def _framed(request: Request, files: dict[str, File], image: Delivered) -> FramedSource | None:
+    """The rasters are 0 outside the scene, and may be 0 inside it. Another one tells which."""
+    for name, outside in _GUIDES.items():
+        with costing("it cannot show where the scene ends", request.warn):
+            if name in files:
+                check_same_size([image, guide := Delivered(files[name])])
+                own = image.source
+                return FramedSource(own.path, "float32", *own[2:4], own, guide.source, outside)
+    request.warn(f"{image.path}: no mask shows where the scene ends, so every 0 counts as no data")
+    return None
+
+
+def _load(request: Request, files: dict[str, File], name: str) -> Raster:
+    file = files[name]
     image, layer = Delivered(file), _LAYERS[name]
     if name == "MASK":
         band = image.mask(layer.title, _CLASSES, None)
     else:
         if name == "COHERENCE" and image.source.sample != "uint8":
             raise FormatError(f"{file.path}: coherence should be bytes, not {image.facts.sample}")
-        band = image.measure(name, layer.title, layer.unit, layer.gain, averages=layer.averages)
+        source = _framed(request, files, image)
+        nodata = None if source else 0
+        band = image.measure(
+            name, layer.title, layer.unit, layer.gain, nodata, layer.averages, source
+        )
     return image.raster((band,), request.warn)
 
 
@@ -138,37 +148,6 @@ def _amplitudes(request: Request, sidecar: KeyValues, images: dict[str, Delivere
             radar_band("HH", image.source, 0)._replace(name=date.upper(), description=title)
         )
     return first.raster(tuple(bands), request.warn)
-
-
-def _baselines_file(request: Request, sidecar: KeyValues) -> File | None:
-    """It is named by path, frame and off-nadir angle, and the sidecar gives no frame."""
-    names = [n for n in request.folder.listing or () if n.lower().endswith("_gunw.baselines")]
-    if len(names) > 1:
-        angle = round((sidecar.number("OffNadirAngleDegree") or 0) % 90 * 10)
-        pattern = rf"0*{sidecar.integer('PathNo')}_\d+_0*{angle}_.*"
-        if len(matching := [name for name in names if re.fullmatch(pattern, name)]) != 1:
-            request.warn(f"{sidecar.path}: cannot tell which of {', '.join(names)} is its own")
-            return None
-        names = matching
-    file = request.folder.file(names[0]) if names else None
-    if file and not file.size:
-        request.warn(f"{file.path}: the file is empty, so there are no baselines")
-        return None
-    return file
-
-
-def _read_baselines(file: File) -> dict[str, Any]:
-    pairs: list[dict[str, Any]] = []
-    for number, line in enumerate(read_text(file).splitlines(), 1):
-        cells = printable(line).replace(",", " ").split()
-        if not cells or (not pairs and parse_real(cells[0]) is None):
-            continue  # blank, or a heading
-        values = [parse_real(cell) for cell in (cells[0], *cells[3:])]
-        if len(cells) != len(_BASELINE_COLUMNS) or None in values:
-            raise FormatError(f"{file.path}: line {number} is not a number, 2 dates and 6 numbers")
-        row = (int(values[0] or 0), *cells[1:3], *values[1:])
-        pairs.append(dict(zip(_BASELINE_COLUMNS, row, strict=True)))
-    return {"pair": pairs}
 
 
 MISSION = AistGunw()

@@ -7,12 +7,13 @@ import re
 from .. import radiometry
 from ..errors import FormatError
 from ..metadata import Metadata, direction_named, side_named
-from ..options import POLARIZATIONS
+from ..options import POLARIZATIONS, Options
 from ..records.text import KeyValues, fold
 from ..scene import Request, Scene, radar_band
 from ..storage import File, Folder
 from . import alos
 from .delivered import Delivered, NamedMission, check_same_size, named_file
+from .sar.delivery import Delivery
 
 WAVELENGTH = 0.2360571
 
@@ -48,18 +49,23 @@ def image_names(sidecar: KeyValues) -> list[str]:
     return [name for key, name in listed if name and re.fullmatch(r"imagefilename\d*", fold(key))]
 
 
-def _ceos_twin(folder: Folder) -> File | None:
-    twins = [file for file in alos.MISSION.entries(folder) if "1.3" in file.name]
-    return twins[0] if len(twins) == 1 else None
+def _ceos_twin(folder: Folder, sidecar: KeyValues) -> File | None:
+    mission = alos.MISSION
+    for entry in mission.entries(folder):
+        request = Request(folder, entry, Options(), lambda message: None, whole=True)
+        if alos.describes(sidecar, Delivery(request, mission.has_header, mission.dialect)):
+            return entry
+    return None
 
 
 class AistRslc(NamedMission):
     entry_name = r".*_RSLC\.txt"
+    entry_word = "SceneID"
 
     def entries(self, folder: Folder) -> list[File]:
         """Beside its CEOS files it is the same product, and those have the orbit."""
         found = super().entries(folder)
-        return [] if len(found) == 1 and _ceos_twin(folder) else found
+        return [file for file in found if not _ceos_twin(folder, KeyValues(file))]
 
     def open(self, request: Request) -> Scene:
         sidecar = read_sidecar(request.entry, "SceneID")
@@ -71,7 +77,7 @@ class AistRslc(NamedMission):
             if file := named_file(request, name or request.entry.name[:-4] + tail):
                 images[polarization] = Delivered(file, is_complex=True)
         if not images:
-            if twin := _ceos_twin(request.folder):
+            if twin := _ceos_twin(request.folder, sidecar):
                 return alos.MISSION.open(request._replace(entry=twin, whole=True))
             raise FormatError(
                 f"{request.entry.path}: its image {' '.join(listed)} is missing or empty"

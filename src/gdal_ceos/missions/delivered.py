@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
-from ..description import SAMPLES, Band, Derivation, DriverSource
+from ..description import SAMPLES, Band, Derivation, DriverSource, Source
 from ..errors import FormatError
 from ..geometry.geolocation import Gcp, Geolocation
 from ..geometry.map_grid import MapGrid
+from ..geometry.projections import epsg_code, wgs84_grid
 from ..limits import MAX_SIDE
-from ..records.text import Lookup
+from ..records.text import Lookup, decode, fold
 from ..scene import Mission, Raster, Request
 from ..storage import File, Folder, RasterFacts
 
@@ -20,16 +21,19 @@ _SAMPLE_NAMES = {gdal: name for name, (gdal, _) in SAMPLES.items()} | {"CInt16":
 
 
 class NamedMission(Mission):
-    """A family whose entry file has no signature, and is known by its name."""
+    """A family whose entry file has no signature: it is known by its name, and a word in it."""
 
     entry_name: ClassVar[str]  # a pattern
+    entry_word: ClassVar[str]
 
     def claims(self, file: File) -> bool:
         return re.fullmatch(self.entry_name, file.name, re.IGNORECASE) is not None
 
     def entries(self, folder: Folder) -> list[File]:
-        names = (n for n in folder.listing or () if re.fullmatch(self.entry_name, n, re.IGNORECASE))
-        return [file for name in names if (file := folder.file(name))]
+        word = fold(self.entry_word)
+        return [
+            file for file in folder.matching(self.entry_name) if word in fold(decode(file.head))
+        ]
 
 
 def named_file(request: Request, name: str) -> File | None:
@@ -84,23 +88,37 @@ class Delivered:
         gain: float = 1.0,
         nodata: float | None = None,
         averages: bool = True,
+        source: Source | None = None,
     ) -> Band:
         nodata = self.facts.nodata if nodata is None else nodata
         if nodata is not None and not abs(nodata) <= 3.4028234663852886e38:
             nodata = None  # no float32 sample has it
         step = Derivation("value", gain=gain, nodata=nodata, averages=averages)
-        return Band(name, title, self.source, step, math.nan, unit)
+        return Band(name, title, source or self.source, step, math.nan, unit)
 
     def mask(self, title: str, classes: Mapping[int, str], nodata: int | None) -> Band:
         legend = {f"CLASS_{value}": name for value, name in classes.items()}
-        return Band(
+        band = Band(
             "MASK", title, self.source, nodata=nodata, classes=classes, metadata={"": legend}
         )
+        palette = self.facts.palette
+        return band._replace(color="Palette", palette=palette) if palette else band
+
+    def picture(self) -> tuple[Band, ...]:
+        """A quicklook, with the scale that makes it decibels and its alpha band, if it has them."""
+        band = Band("QUICKLOOK", "quicklook", self.source, nodata=self.facts.nodata, color="Gray")
+        scaling = self.facts.scale, self.facts.offset
+        if scaling != (1, 0) and all(map(math.isfinite, scaling)):
+            band = band._replace(scaling=scaling, unit="dB")
+        alpha = Band("ALPHA", "alpha", self.source._replace(band=2), color="Alpha")
+        return (band, alpha) if self.facts.bands == 2 else (band,)
 
 
 def _map_grid(facts: RasterFacts) -> MapGrid | None:
     usable = facts.geotransform and facts.crs and all(map(math.isfinite, facts.geotransform))
-    return MapGrid(facts.geotransform, facts.crs) if usable and facts.geotransform else None
+    if not usable or facts.geotransform is None:
+        return None
+    return MapGrid(facts.geotransform, facts.crs, wgs84_grid(epsg_code(facts.crs) or 0))
 
 
 def check_same_size(images: list[Delivered]) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from ..description import SAMPLES, RecordSource
-from ..errors import FormatError
+from ..errors import FormatError, TransferError
 from ..limits import MAX_SIDE
 from ..records.common import Headed, ImageDescriptor
-from ..records.fields import Field
+from ..records.fields import Field, Record
+from ..records.mos import MosRawLine
 from ..storage import File
 
 R = TypeVar("R", bound=Headed)
@@ -37,9 +39,8 @@ def record_source(
     if stride < pixel_offset + line_bytes:
         descriptor.fail(layout.data_record_length, f"is {stride}, too short for prefix and pixels")
     if descriptor.data_record_count not in (None, height):
-        descriptor.fail(
-            layout.data_record_count, f"is {descriptor.data_record_count}, but lines is {height}"
-        )
+        count = descriptor.data_record_count
+        warn(f"{file.path}: its descriptor's data_record_count is {count}, but lines is {height}")
     for border in (
         layout.left_border,
         layout.right_border,
@@ -70,11 +71,17 @@ def record_source(
     )
 
 
+def field_bytes(source: RecordSource, layout: type[Record]) -> int:
+    """How much of a line's record holds fields. Those behind the pixels are MOS's alone."""
+    has_suffix = issubclass(layout, MosRawLine)
+    return min(source.stride, layout.extent()) if has_suffix else source.pixel_offset
+
+
 def line_record(file: File, source: RecordSource, layout: type[R], line: int) -> R | None:
     """The fields of one of the file's lines, or None if it is missing or was never written."""
     if line >= source.lines_in_file:
         return None
-    count = min(source.stride, max(source.pixel_offset, layout.extent()))
+    count = field_bytes(source, layout)
     record = layout(file.read(source.start + line * source.stride, count), file.path)
     if not any(record.data[:12]):
         return None
@@ -83,35 +90,84 @@ def line_record(file: File, source: RecordSource, layout: type[R], line: int) ->
         record.fail(Headed.record_length, f"is {record.record_length}: {misplaced}")
     if record.data[4] != layout.codes[0]:
         raise FormatError(f"{file.path}: {layout.title} record, type code (byte 5): {misplaced}")
+    if source.counter and record.need(Headed.record_number) - source.counter[1] not in (0, line):
+        record.fail(Headed.record_number, f"is {record.record_number}: {misplaced}")
     return record
 
 
-def end_records(
+class Surveyed(NamedTuple, Generic[R]):
+    source: RecordSource
+    first: R | None
+    last: R | None
+    cut: int  # how many lines of the scene come before the file's first
+
+
+def sound_record(file: File, source: RecordSource, layout: type[R], line: int) -> R | None:
+    """None for a damaged line too. The kernel reports that line if its pixels are read."""
+    try:
+        return line_record(file, source, layout, line)
+    except TransferError:
+        raise
+    except FormatError:
+        return None
+
+
+def survey(
     file: File, source: RecordSource, layout: type[R], warn: Callable[[str], None]
-) -> tuple[R | None, R | None]:
-    """The first and the last line's fields, checked against each other."""
-    first = line_record(file, source, layout, 0)
+) -> Surveyed[R]:
+    """Reads the first and the last line's fields, and finds where any bytes went missing."""
     count = source.lines_in_file
-    if count == 0 or file.seeks_slowly:
-        return first, None
-    last = line_record(file, source, layout, count - 1)
+    first = sound_record(file, source, layout, 0)
+    cut = 0
+    if first:
+        number = first.need(Headed.record_number)
+        source = source._replace(counter=(0, number % 2**32))
+        # Only the two counts together show that lines came before.
+        if number > 2 and int.from_bytes(first.data[12:16], "big") == number - 1:
+            cut = number - 2
+            warn(f"{file.path}: its first {cut} lines are cut off; its position allows for that")
+    is_whole = file.size == source.start + source.height * source.stride
+    if count == 0 or (file.seeks_slowly and is_whole and first):
+        return Surveyed(source, first, None, cut)
+    last = sound_record(file, source, layout, count - 1)
+    if first is None and last is None:
+        line_record(file, source, layout, 0)  # says what is wrong, unless it is all zeros
     if first is None or last is None:
-        warn(f"{file.path}: some lines are all zeros, header and all; is the download unfinished?")
-    elif last.need(Headed.record_number) - first.need(Headed.record_number) not in (0, count - 1):
-        last.fail(
-            Headed.record_number,
-            f"is {last.record_number} in line {count - 1}: lines are missing or repeated before it",
-        )
-    return first, last if count == source.height else None
+        source = _with_damage(file, source, layout, is_whole or first is None, warn)
+    return Surveyed(source, first, last if count == source.height else None, cut)
 
 
-def check_alike(sources: Sequence[RecordSource]) -> None:
-    def shape(source: RecordSource) -> str:
-        return f"{source.height} lines x {source.width} pixels of {source.sample}"
+def _with_damage(
+    file: File, source: RecordSource, layout: type[R], in_place: bool, warn: Callable[[str], None]
+) -> RecordSource:
+    count = source.lines_in_file
+    ends = (file.read(source.start + line * source.stride, 12) for line in (0, count - 1))
+    if in_place:
+        if all(map(any, ends)):
+            warn(f"{file.path}: its first or last line is damaged, and cannot be read")
+        else:
+            warn(f"{file.path}: some lines are nothing but zeros; is the download unfinished?")
+        return source
+    misplaced = bisect_left(
+        range(count), True, key=lambda line: sound_record(file, source, layout, line) is None
+    )
+    # The break lies somewhere between two headers, so the line before it is not to be trusted.
+    sound = max(0, misplaced - 1)
+    warn(
+        f"{file.path}: bytes are lost or added in line {sound} (counting from 0) or at its end, so "
+        f"only the {sound} lines before it can be read"
+    )
+    return source._replace(lines_in_file=sound, shifted=True)
 
-    for source in sources[1:]:
-        if shape(source) != shape(sources[0]):
+
+def check_alike(images: Sequence[Surveyed[R]]) -> None:
+    def shape(image: Surveyed[R]) -> str:
+        source, start = image.source, f", from line {image.cut}" if image.cut else ""
+        return f"{source.height} lines x {source.width} pixels of {source.sample}{start}"
+
+    for image in images[1:]:
+        if shape(image) != shape(images[0]):
             raise FormatError(
-                f"{source.path}: image descriptor record, fields lines and pixels: it has "
-                f"{shape(source)}, but {sources[0].path} has {shape(sources[0])}"
+                f"{image.source.path}: image descriptor record, fields lines and pixels: it has "
+                f"{shape(image)}, but {images[0].source.path} has {shape(images[0])}"
             )

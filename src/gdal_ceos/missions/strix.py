@@ -21,7 +21,7 @@ ALPHA_CAVEAT = (
 
 def satellite_in(text: str | None) -> str:
     """From a scene ID or a file name."""
-    match = re.search(r"STRIX-?([AB]|\d+)", (text or "").upper())
+    match = re.search(r"STRIX-?0*([AB]|\d+)", (text or "").upper())
     return f"StriX-{ {'A': 'alpha', 'B': 'beta'}.get(match[1], match[1]) }" if match else "StriX"
 
 
@@ -42,9 +42,6 @@ class Strix(SarMission):
         formula = in_decibels("BETA0", 0.0, (-150.0, 100.0))
         is_alpha = self.satellite(delivery) == "StriX-alpha"
         return formula._replace(caveat=ALPHA_CAVEAT) if is_alpha else formula
-
-    def holds_quicklook(self, delivery: Delivery) -> bool:
-        return False
 
 
 MISSION = Strix()

@@ -7,10 +7,10 @@ import re
 from functools import cache, partial
 
 from .. import radiometry
-from ..description import Band
 from ..errors import FormatError, OptionError
 from ..geometry.arithmetic import NUMERICAL_FAILURES, power_series
-from ..geometry.grid import Grid, incidence_grid, nodes
+from ..geometry.grid import Grid, nodes
+from ..geometry.incidence import AngleAt, angles_on_map, check_against, incidence_grid
 from ..geometry.orbit import Orbit, OrbitError
 from ..metadata import Metadata, direction_named, side_named
 from ..records.fields import parse_real
@@ -24,13 +24,15 @@ from .sar.acquisition import SPEED_OF_LIGHT
 from .strix import ALPHA_CAVEAT, MODES, satellite_in
 
 _FORMULA = radiometry.Formula("SIGMA0", lambda factor: factor**-2, (0.01, 1e6))
+_INCIDENCE_TOLERANCE = 0.05  # degrees, or 0.005 dB
 _INCIDENCE_TERMS = ("Constant", "LinearCoefficient", "QuadraticCoefficient")
 
 
 def metadata_in_name(name: str) -> Metadata:
-    """From <role>-<polarisation>-<satellite>-<time>-[SR-]<mode><level>…"""
+    """From <role>-<polarisation>-<satellite>-<time>-[SR-]<mode><level>…, or the form of 2021."""
     pattern = r"\w+-([HV]{2})-(STRIX\w+-(\d{8}T\d{6}Z))-((?:SR-)?([A-Z]{2})([A-Z]{3}))"
-    match = re.match(pattern, name.upper())
+    early = r"\w+-(?:([HV]{2})-)?((\d{14}))_((?:SR-)?([A-Z]{2})([A-Z]{3}))"
+    match = re.match(pattern, name.upper()) or re.match(early, name.upper())
     if match is None:
         return Metadata(satellite_in(name), "SAR")
     return Metadata(
@@ -41,7 +43,7 @@ def metadata_in_name(name: str) -> Metadata:
         scene_id=match[2],
         product_id=match[4],
         center_time=parse_time(match[3]),
-        polarizations=(match[1],),
+        polarizations=(match[1],) if match[1] else (),
     )
 
 
@@ -59,24 +61,26 @@ def wavelength_of(frequency: float | None) -> float | None:
 
 
 class StrixGrd(NamedMission):
-    entry_name = r"PAR-.*STRIX.*\.xml"
+    entry_name = r"PAR-.*(STRIX.*|\d{14}_.*GRD)\.xml"
+    entry_word = "EarthObservation"
 
     def open(self, request: Request) -> Scene:
         xml = parse_xml(read_text(request.entry), request.entry.path)
-        stem = "IMG" + request.entry.name[3:-4]
+        vendor = _vendor_values(xml)
+        metadata = _metadata(xml, vendor, metadata_in_name(request.entry.name))
+        polarization = polarization_of(metadata, xml.text("polarisationChannels"), xml.path)
+        # In 2021 only the image's name had the polarisation.
+        stem = "IMG" + f"-{polarization}" * (not metadata.polarizations) + request.entry.name[3:-4]
         file = named_file(request, f"{stem}.tif")
         if file is None:
             raise FormatError(f"{xml.path}: its image {stem}.tif is missing or empty")
         image = Delivered(file)
         image.check_size(xml, "numberOfPixel", "numberOfLine", request.warn)
-        vendor = _vendor_values(xml)
-        metadata = _metadata(xml, vendor, metadata_in_name(request.entry.name))
-        polarization = polarization_of(metadata, xml.text("polarisationChannels"), xml.path)
         raster = image.raster((radar_band(polarization, image.source, 0),), request.warn)
 
         formula = _FORMULA
         if (
-            "-SR-" in request.entry.name.upper()
+            re.search("[-_]SR-", request.entry.name.upper())
             or fold(xml.text("processingLevel") or "") == "srgrd"
         ):
             metadata = metadata._replace(level="SR-GRD")
@@ -87,7 +91,7 @@ class StrixGrd(NamedMission):
         elif metadata.mission == "StriX-alpha":
             formula = formula._replace(caveat=ALPHA_CAVEAT)
         incidence = None
-        if xml.text("incidenceAngleConstant"):
+        if xml.text("incidenceAngleConstant") or _has_orbit(xml, raster):
             incidence = cache(partial(_incidence, request, xml, raster))
         where = f"{xml.path}: calibrationFactor"
         preview = named_file(request, f"{stem}_quicklook.tif")
@@ -106,7 +110,7 @@ class StrixGrd(NamedMission):
 def quicklook_layer(request: Request, file: File | None) -> dict[str, OwnLayer]:
     def load(found: File) -> Raster:
         image = Delivered(found)
-        return image.raster((Band("QUICKLOOK", "quicklook", image.source),), request.warn)
+        return image.raster(image.picture(), request.warn)
 
     return (
         {"QUICKLOOK": OwnLayer("quicklook, for display only", partial(load, file))} if file else {}
@@ -130,7 +134,11 @@ def _metadata(xml: Element, vendor: dict[str, str], named: Metadata) -> Metadata
     values = {fold(key): value for key, value in vendor.items()}
     angles = [xml.number(f"{end}IncidenceAngle") for end in ("minimum", "maximum")]
     off_nadir = parse_real(values.get("offnadirangle", ""))
+    serial = xml.text("serialIdentifier")
     return named._replace(
+        mission=satellite_in(f"STRIX{serial}")
+        if named.mission == "StriX" and serial
+        else named.mission,
         level="GRD",
         mode=named.mode or xml.text("operationalMode"),
         center_time=parse_time(values.get("scenecenterdatetime")) or named.center_time,
@@ -138,7 +146,7 @@ def _metadata(xml: Element, vendor: dict[str, str], named: Metadata) -> Metadata
         look_side=side_named(xml.text("antennaLookDirection")),
         pixel_spacing=xml.number("rangePixelSpacing"),
         line_spacing=xml.number("azimuthPixelSpacing"),
-        wavelength=wavelength_of(xml.number("carrierFrequency")),
+        wavelength=wavelength_of(xml.number("carrierFrequency") or xml.number("carieerFrequency")),
         incidence_angle=round(angles[0] / 2 + angles[1] / 2, 4)
         if angles[0] and angles[1]
         else None,
@@ -147,29 +155,61 @@ def _metadata(xml: Element, vendor: dict[str, str], named: Metadata) -> Metadata
     )
 
 
+def _has_orbit(xml: Element, raster: Raster) -> bool:
+    return bool(raster.map_grid and raster.map_grid.projection and xml.text("posX"))
+
+
 def _incidence(request: Request, xml: Element, raster: Raster) -> Grid:
-    """Radians by column. The manual's table says degrees, but its note and its example do not."""
-    terms = [xml.need_number(f"incidenceAngle{term}") for term in _INCIDENCE_TERMS]
-    heading, side = (
-        xml.number("satelliteHeadingAngle"),
-        side_named(xml.text("antennaLookDirection")),
-    )
-    if heading is not None and side:
-        eastward = math.cos(math.radians(heading)) * (1 if side == "RIGHT" else -1)
-        if eastward * terms[1] < 0:
-            request.warn(
-                f"{xml.path}: the incidence polynomial is applied by image column, as the manual "
-                "says, but heading and look side put near range at the other edge"
-            )
+    """The polynomial is by column, which on a north-up map runs in range only for a polar pass."""
+
+    @cache
+    def from_orbit() -> AngleAt:
+        orbit, grid = _orbit(xml), raster.map_grid
+        if orbit is None or grid is None or grid.projection is None:
+            raise OrbitError("there is no usable orbit")
+        return angles_on_map(orbit, grid.to_ground, raster.width, raster.height)
+
+    problem = None
+    if xml.text("incidenceAngleConstant"):
+        try:
+            stated = _stated_incidence(xml, raster)
+            if not check_against(stated, from_orbit, _INCIDENCE_TOLERANCE):
+                _check_heading(request, xml, stated)
+            return stated
+        except (*NUMERICAL_FAILURES, FormatError) as error:
+            problem = f"{xml.path}: the incidence polynomial is not used: {error}"
     try:
-        return incidence_grid(
-            lambda pixel, line: math.degrees(power_series(terms, pixel)),
-            raster.width,
-            raster.height,
-            nodes(raster.height, 2),
-        )
+        angles = incidence_grid(from_orbit(), raster.width, raster.height)
     except NUMERICAL_FAILURES as error:
-        raise OptionError(f"{xml.path}: the incidence polynomial cannot be used: {error}") from None
+        raise OptionError(f"{problem or xml.path}: there is no incidence angle: {error}") from None
+    if problem:
+        request.warn(problem)
+    return angles
+
+
+def _stated_incidence(xml: Element, raster: Raster) -> Grid:
+    """In radians. The manual's table says degrees, but its note and its example do not."""
+    terms = [xml.need_number(f"incidenceAngle{term}") for term in _INCIDENCE_TERMS]
+    return incidence_grid(
+        lambda pixel, line: math.degrees(power_series(terms, pixel)),
+        raster.width,
+        raster.height,
+        nodes(raster.height, 2),
+    )
+
+
+def _check_heading(request: Request, xml: Element, stated: Grid) -> None:
+    heading = xml.number("satelliteHeadingAngle")
+    side = side_named(xml.text("antennaLookDirection"))
+    if heading is None or side is None:
+        return
+    eastward = math.cos(math.radians(heading)) * (1 if side == "RIGHT" else -1)
+    if eastward * math.copysign(1, stated.values[-1] - stated.values[0]) < 0.9:
+        edge = "at the other edge" if abs(eastward) > 0.9 else "at the top or the bottom"
+        request.warn(
+            f"{xml.path}: with no orbit, the incidence polynomial is applied by image column, "
+            f"as the manual says, but heading and look side put near range {edge}"
+        )
 
 
 def _orbit(xml: Element) -> Orbit | None:

@@ -35,6 +35,7 @@ def _stem(name: str) -> str:
 
 class StrixOrt(NamedMission):
     entry_name = r".*STRIX.*-(sigma0|gamma0)-metadata\.xml"
+    entry_word = "Product"
 
     def entries(self, folder: Folder) -> list[File]:
         """A product has two metadata files; that of sigma0 sorts last, and stands for it."""

@@ -11,6 +11,7 @@ from datetime import timedelta
 from functools import cache, partial
 from typing import Any
 
+from ..description import Source, StackedSource
 from ..errors import CeosError, FormatError, OptionError
 from ..extras import require
 from ..geometry.arithmetic import NUMERICAL_FAILURES, Number, near_longitude, spread
@@ -20,8 +21,9 @@ from ..geometry.grid import Grid, nodes
 from ..geometry.locators import Locator, Points
 from ..geometry.orbit import Orbit
 from ..geometry.range_doppler import incidence
-from ..limits import MAX_SIDECAR_BYTES
+from ..limits import MAX_SIDE, MAX_SIDECAR_BYTES
 from ..metadata import Metadata, side_named
+from ..radiometry import BACKSCATTER, ratio
 from ..records.markup import Element, parse_xml, without_declaration
 from ..records.text import decode
 from ..scene import Calibration, Gain, Raster, Request, Scene, radar_band
@@ -113,6 +115,7 @@ class SicdModel(Locator):
 
 class StrixSicd(NamedMission):
     entry_name = r".*STRIX.*-SICD\.nitf"
+    entry_word = "NITF"
 
     def claims(self, file: File) -> bool:
         """The plugin never offers a bare NITF file, so this driver was asked for by name."""
@@ -120,16 +123,9 @@ class StrixSicd(NamedMission):
 
     def open(self, request: Request) -> Scene:
         file = request.entry
-        text = _read_xml(file)
+        text, segments = _read_headers(file)
         xml = parse_xml(text, file.path)
-        image = Delivered(file, "NITF", is_complex=True)
-        data = xml.section("ImageData")
-        stated = (data.integer("NumCols"), data.integer("NumRows"))
-        if stated != image.facts[:2]:
-            raise FormatError(
-                f"{file.path}: ImageData gives {stated[1]} rows x {stated[0]} columns, but its "
-                "first image segment differs; a SICD split over several segments cannot be read"
-            )
+        source = _source(file, xml.section("ImageData"), segments)
         try:
             model = SicdModel(text, xml)
             metadata = _metadata(xml, model, metadata_in_name(file.name))
@@ -139,15 +135,18 @@ class StrixSicd(NamedMission):
             raise FormatError(
                 f"{file.path}: its SICD XML gives no sensor model: {error!r}"
             ) from None
-        width, height = image.facts[:2]
+        width, height = source.width, source.height
 
         @cache
         def geolocate() -> Geolocation | None:
             try:
-                return Geolocation.from_locator("SICD", model, width, height)
+                found = Geolocation.from_locator("SICD", model, width, height)
             except _MODEL_FAILURES as error:
                 request.warn(f"{file.path}: its sensor model fails ({error!r}): not georeferenced")
                 return None
+            if complaint := found.complaint():
+                request.warn(f"{file.path}: {complaint}")
+            return found
 
         def grid(what: str, function: Any) -> Grid:
             try:
@@ -158,44 +157,72 @@ class StrixSicd(NamedMission):
                 pass
             raise OptionError(f"{file.path}: {what} is not positive and finite over the image")
 
-        def gain(layer: str) -> Gain:
-            name = _SCALE_FACTORS[layer]
+        angles = cache(partial(grid, "the incidence angle", model.incidence))
+        stated = [layer for layer, name in _SCALE_FACTORS.items() if xml.find_all(name)]
+
+        def gain(layer: str, polarization: str) -> Gain:
             if request.options.calibration_factor is not None:
                 raise OptionError(f"{file.path}: SICD has polynomials, not a CALIBRATION_FACTOR")
-            if not xml.find_all(name):
-                raise OptionError(f"{file.path}: it has no Radiometric/{name}, so no {layer}")
+            if not stated:
+                raise OptionError(f"{file.path}: it has no Radiometric polynomials, so no {layer}")
+            given = layer if layer in stated else stated[0]
+            name = _SCALE_FACTORS[given]
             path = f"{{*}}Radiometric/{{*}}{name}"
             found = grid(name, lambda x, y: model.polynomial(model.load(path), x, y))
+            if given != layer:
+                pairs = zip(found.values, angles().values, strict=True)
+                found = found._replace(values=tuple(v * ratio(layer, given, a) for v, a in pairs))
             middle = found.values[len(found.values) // 2]
             if len(set(found.values)) == 1:
                 return Gain(middle)
             return Gain(middle, found.mapped(lambda value: value / middle))
 
         stated_polarization = (xml.text("TxRcvPolarizationProc") or "").replace(":", "")
-        band = radar_band(polarization_of(metadata, stated_polarization, file.path), image.source)
+        band = radar_band(polarization_of(metadata, stated_polarization, file.path), source)
         return Scene(
             metadata,
             (file.path,),
             Raster(width, height, (band,), geolocate=geolocate),
-            Calibration(gain, tuple(k for k, name in _SCALE_FACTORS.items() if xml.find_all(name))),
-            partial(grid, "the incidence angle", model.incidence),
+            Calibration(gain, BACKSCATTER if stated else ()),
+            angles,
             records={"SICD": xml.as_fields},
             orbit=partial(model.orbit, metadata),
+            lines_run_in_range=True,
         )
 
 
-def _read_xml(file: File) -> str:
-    """Through sarkit's NITF library, so that the XML is seen here before any parser expands it."""
+def _read_headers(file: File) -> tuple[str, list[tuple[int, int]]]:
+    """The XML, and the columns and rows of each image segment.
+
+    Through sarkit's NITF library, so that the XML is seen here before any parser expands it.
+    """
     jbpy = require("jbpy", "sicd")
     try:
         nitf = jbpy.Jbp().load(io.BufferedReader(FileStream(file)))
         segment = nitf["DataExtensionSegments"][0]["DESDATA"]
         offset, size = segment.get_offset(), segment.size
+        headers = [image["subheader"] for image in nitf["ImageSegments"]]
+        sizes = [(header["NCOLS"].value, header["NROWS"].value) for header in headers]
     except (*_MODEL_FAILURES, OSError, RuntimeError, EOFError) as error:
         raise FormatError(f"{file.path}: not a SICD, or cut short: {error!r}") from None
     if size > MAX_SIDECAR_BYTES:
         raise FormatError(f"{file.path}: its XML is over the limit of {MAX_SIDECAR_BYTES} bytes")
-    return decode(file.read(offset, size))
+    return decode(file.read(offset, size)), sizes
+
+
+def _source(file: File, data: Element, sizes: list[tuple[int, int]]) -> Source:
+    first = Delivered(file, "NITF", is_complex=True).source
+    width, height = data.integer("NumCols") or 0, data.integer("NumRows") or 0
+    heights = [rows for columns, rows in sizes if columns == width]
+    if len(heights) < len(sizes) or sum(heights) != height or height > MAX_SIDE:
+        raise FormatError(
+            f"{file.path}: ImageData gives {height} rows x {width} columns, but its image segments "
+            f"differ, or are over the limit of {MAX_SIDE}"
+        )
+    if len(sizes) == 1:
+        return first
+    segments = (first._replace(height=h, prefix=f"NITF_IM:{n}:") for n, h in enumerate(heights))
+    return StackedSource(file.path, first.sample, width, height, tuple(segments))
 
 
 def _metadata(xml: Element, model: SicdModel, named: Metadata) -> Metadata:

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import math
 import struct
+from copy import copy
 from functools import cache
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar, overload
 
 from ..errors import FormatError
 
 T = TypeVar("T")
+F = TypeVar("F", bound="Field[Any]")
 R = TypeVar("R", bound="Record")
 
 
@@ -98,6 +100,17 @@ class Binary(Field[int]):
         return int.from_bytes(raw, "big", signed=True)
 
 
+class BinaryOrFloat(Field[float]):
+    """Four bytes that the documents call an integer, and in which some processors put a float32.
+
+    A real value is under 10^8 as an integer. A float's exponent puts its bits far above that.
+    """
+
+    def decode(self, raw: bytes) -> float | None:
+        whole, (real,) = int.from_bytes(raw, "big", signed=True), struct.unpack(">f", raw)
+        return real if abs(whole) > 1e8 and math.isfinite(real) else float(whole)
+
+
 class Floats(Field[tuple[float, ...]]):
     """Big-endian IEEE numbers of `each` bytes."""
 
@@ -136,6 +149,13 @@ class Repeated(Field[list[R]]):
         return [self.group(item, record.path) for item in items] or None
 
 
+def moved(field: F, first: int | None) -> F:
+    """A field of another layout, at a new position; or left out, where that is not known."""
+    twin = copy(field)
+    twin.first, twin.last = (first, first + field.width - 1) if first else (0, -1)
+    return twin
+
+
 class Record:
     """The bytes of a record, or of a group within one, and the file they came from."""
 
@@ -149,7 +169,7 @@ class Record:
     @classmethod
     def fields(cls) -> list[Field[Any]]:
         merged = {name: item for base in cls.__mro__[::-1] for name, item in vars(base).items()}
-        found = [item for item in merged.values() if isinstance(item, Field)]
+        found = [item for item in merged.values() if isinstance(item, Field) and item.first]
         return sorted(found, key=lambda field: field.first)
 
     @classmethod
@@ -158,7 +178,7 @@ class Record:
         return max(field.last for field in cls.fields())
 
     def raw(self, field: Field[Any]) -> bytes:
-        return self.data[field.first - 1 : field.last]
+        return self.data[field.first - 1 : field.last] if field.first else b""
 
     def is_blank(self, field: Field[Any]) -> bool:
         return not self.raw(field).strip(b" \0")

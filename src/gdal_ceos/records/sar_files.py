@@ -1,7 +1,7 @@
 """The text record and the leader and trailer descriptors of SAR products."""
 
 from .common import FileDescriptor, Headed
-from .fields import Integer, Record, Repeated, Text
+from .fields import Integer, Record, Repeated, Text, moved
 
 
 class VolumeText(Headed):
@@ -60,6 +60,15 @@ class LeaderDescriptor(Contents):
     codes = (11, 192, 18, 18)
     # Five entries for ALOS-2 and eleven for ALOS. StriX has one, with a shorter length field.
     facility = Repeated(421, 574, FacilityEntry, each=14)
+
+
+class Alos4Descriptor(LeaderDescriptor):
+    """Of a leader or a trailer. It differs from byte 343 on, in ways that are not known."""
+
+    calibration_length = moved(Contents.calibration_length, None)
+    gcp_count = moved(Contents.gcp_count, None)
+    gcp_length = moved(Contents.gcp_length, None)
+    facility = moved(LeaderDescriptor.facility, None)
 
 
 class TrailerDescriptor(Contents):

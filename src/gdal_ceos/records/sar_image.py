@@ -1,7 +1,7 @@
 """The descriptor and the line prefixes of a SAR image file."""
 
 from .common import Headed, ImageDescriptor
-from .fields import Binary, Integer, Text
+from .fields import Binary, BinaryOrFloat, Integer, Text
 
 
 class SarImageDescriptor(ImageDescriptor):
@@ -87,12 +87,16 @@ class SignalPrefix(LinePrefix):
     frame_number = Binary(285, 288)
 
 
+class AlosSignalPrefix(SignalPrefix):
+    chirp_linear = BinaryOrFloat(77, 80, unit="Hz/us")  # type: ignore[assignment]
+
+
 class Alos4SignalPrefix(SignalPrefix):
     slant_range = Binary(117, 120, unit="cm")
 
 
 class ProcessedPrefix(LinePrefix):
-    """Of detected products. It has no flag for lost lines: bytes 97-100 are an FM rate."""
+    """Of detected products, and of ESA's complex ones. It has no flag for lost lines."""
 
     title = "processed data"
     codes = (50, 11, 18, 20)
@@ -119,3 +123,9 @@ class ProcessedPrefix(LinePrefix):
     first_easting = Binary(169, 172, unit="m")
     last_easting = Binary(177, 180, unit="m")
     line_heading = Binary(181, 184, unit="udeg")
+
+
+class Alos4ProcessedPrefix(ProcessedPrefix):
+    slant_range = Binary(65, 68, unit="cm")
+    middle_slant_range = Binary(69, 72, unit="cm")
+    last_slant_range = Binary(73, 76, unit="cm")

@@ -1,7 +1,7 @@
-"""The data set summary record of ALOS, ALOS-2 and StriX."""
+"""The data set summary record of a SAR leader."""
 
 from .common import Headed
-from .fields import Integer, Real, Reals, Record, Repeated, Text
+from .fields import Integer, Real, Reals, Record, Repeated, Text, moved
 
 
 class Annotation(Record):
@@ -120,3 +120,36 @@ class DataSetSummary(Headed):
     annotation_count = Integer(2007, 2014)
     annotation = Repeated(2023, 4070, Annotation, each=32)
     system_reserve = Text(4071, 4096)
+
+
+class Alos4Summary(DataSetSummary):
+    """As ALOS-2's to byte 1462. The rest is where other readers find it: no document is at hand."""
+
+    cross_track_doppler = moved(DataSetSummary.cross_track_doppler, 1623)
+    pixel_time_direction = moved(DataSetSummary.pixel_time_direction, None)
+    line_time_direction = moved(DataSetSummary.line_time_direction, 1823)
+    along_track_doppler_rate = moved(DataSetSummary.along_track_doppler_rate, 1831)
+    cross_track_doppler_rate = moved(DataSetSummary.cross_track_doppler_rate, 2039)
+    line_content = moved(DataSetSummary.line_content, 2247)
+    clutter_lock = moved(DataSetSummary.clutter_lock, None)
+    autofocus = moved(DataSetSummary.autofocus, None)
+    line_spacing = moved(DataSetSummary.line_spacing, 2283)
+    pixel_spacing = moved(DataSetSummary.pixel_spacing, 2299)
+    range_compression = moved(DataSetSummary.range_compression, 2315)
+    doppler_centroid = moved(DataSetSummary.doppler_centroid, 2331)
+    calibration_location = moved(DataSetSummary.calibration_location, None)
+    leading_calibration_first_line = moved(DataSetSummary.leading_calibration_first_line, None)
+    leading_calibration_last_line = moved(DataSetSummary.leading_calibration_last_line, None)
+    trailing_calibration_first_line = moved(DataSetSummary.trailing_calibration_first_line, None)
+    trailing_calibration_last_line = moved(DataSetSummary.trailing_calibration_last_line, None)
+    prf_switching = moved(DataSetSummary.prf_switching, None)
+    prf_switching_line = moved(DataSetSummary.prf_switching_line, None)
+    beam_center_direction = moved(DataSetSummary.beam_center_direction, None)
+    yaw_steering = moved(DataSetSummary.yaw_steering, None)
+    parameter_table = moved(DataSetSummary.parameter_table, None)
+    off_nadir_angle = moved(DataSetSummary.off_nadir_angle, 2435)
+    beam_number = moved(DataSetSummary.beam_number, 2451)
+    incidence_coefficients = moved(DataSetSummary.incidence_coefficients, 2483)
+    annotation_count = moved(DataSetSummary.annotation_count, None)
+    annotation = moved(DataSetSummary.annotation, None)
+    system_reserve = moved(DataSetSummary.system_reserve, None)

@@ -8,12 +8,13 @@ from __future__ import annotations
 import re
 from datetime import UTC, datetime, timedelta
 
-_DIGITS = r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T ]*(\d\d):?(\d\d):?(\d\d)\.?(\d*) *(?:Z|\+00:?00)?"
+_DIGITS = r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T ]*(\d\d):?(\d\d):?(\d\d)\.?(\d*)"
+_ZONE = r" *(?:Z|UTC|([-+])([01]\d):?([0-5]\d)?)?"
 
 
 def parse_time(text: str | None) -> datetime | None:
     """Reads 20140909043347052, 20140909 04:33:47.052 and ISO 8601."""
-    match = re.fullmatch(_DIGITS, (text or "").strip())
+    match = re.fullmatch(_DIGITS + _ZONE, (text or "").strip())
     if not match:
         return None
     year, month, day, hour, minute, second = map(int, match.groups()[:6])
@@ -23,7 +24,8 @@ def parse_time(text: str | None) -> datetime | None:
         whole = datetime(year, month, day, hour, minute, tzinfo=UTC)
     except ValueError:
         return None
-    return whole + timedelta(seconds=second + float("0." + match[7]))
+    ahead = int(f"{match[8]}1") * (60 * int(match[9]) + int(match[10] or 0)) if match[8] else 0
+    return whole + timedelta(minutes=-ahead, seconds=second + float("0." + match[7]))
 
 
 def day_time(year: int | None, day: int | None, seconds: float | None) -> datetime | None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import CeosError, OptionError
 from .aist import write_gunw, write_rslc
+from .alos2_geotiff import write_alos2_geotiff
 from .mos import write_mos
 from .sar import write_sar
 from .sicd import write_sicd
@@ -40,9 +41,12 @@ KINDS: dict[str, tuple[Callable[[Path, Spec], Sample], Spec]] = {
     "alos2-l31": (write_sar, Spec(level="3.1", rotation=11.0)),
     "alos2-scansar": (write_sar, _SCANSAR),
     "alos2-specan": (write_sar, _SCANSAR._replace(bursts=4, line_rate=110.0)),
+    "alos2-l11-geotiff": (write_alos2_geotiff, _SLC),
+    "alos2-l15-geotiff": (write_alos2_geotiff, Spec()),
     "alos-l11": (write_sar, _ALOS._replace(doppler=900.0)),
     "alos-l15": (write_sar, _ALOS._replace(level="1.5")),
     "alos4-l11": (write_sar, _SLC._replace(family="ALOS4", mode="UW", year=2025)),
+    "alos4-l15": (write_sar, Spec(family="ALOS4", mode="UW", year=2025)),
     "aist-l13": (write_sar, _ALOS._replace(level="1.3", polarizations=("HH",))),
     "aist-rslc": (write_rslc, _ALOS._replace(level="1.3", polarizations=("HH",))),
     "aist-gunw": (write_gunw, _ALOS._replace(level="2.3")),

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..extras import require
 from . import landscape
 from .flight import Swath, swaths_of
-from .geotiff import write_geotiff
+from .geotiff import corner_points, write_geotiff
 from .spec import Sample, Spec
 
 
@@ -72,14 +71,11 @@ def rslc_sidecar(spec: Spec, swath: Swath) -> tuple[str, str]:
 
 
 def write_rslc(folder: Path, spec: Spec) -> Sample:
-    point = require("rasterio.control", "rasterio").GroundControlPoint
     (swath,) = swaths_of(spec, 0.2360571)
     name, text = rslc_sidecar(spec, swath)
     (folder / name).write_text(text)
     echoes = landscape.echoes("HH", range(spec.lines), spec.lines, spec.pixels, -115.0)
-    gcps = [
-        point(line + 0.5, pixel + 0.5, x, y, 0) for pixel, line, x, y in _corners(swath).values()
-    ]
+    gcps = corner_points(swath)
     values = np.array([echoes.real, echoes.imag])
     write_geotiff(
         folder / name.replace(".txt", "_HH.tif"), values, None, gcps=gcps, crs="EPSG:4326"
@@ -97,15 +93,15 @@ def write_gunw(folder: Path, spec: Spec) -> Sample:
     wrapped = (20 * uplift + np.pi) % (2 * np.pi) - np.pi
     mask = np.select([~inside, kinds == 0, shading < 0.4, shading > 1.6], [1, 3, 150, 255], 0)
     layers = {
-        "dif": wrapped + 0.01 * x,
+        "dif": (wrapped + 0.01 * x) * inside,
         "dif_filt": wrapped,
         "unw": 20 * uplift,
         "coh": (np.array([20, 110, 200, 170, 255])[kinds] * inside).astype(np.uint8),
         "mask": mask.astype(np.uint8),
         "hgt": 1500 * uplift,
-        "losN": 0.11 + 0.001 * y,
-        "losE": 0.61 + 0.01 * x,
-        "losU": -0.78 + 0.01 * x,
+        "losN": (0.11 + 0.001 * y) * inside,
+        "losE": (0.61 + 0.01 * x) * inside,
+        "losU": (-0.78 + 0.01 * x) * inside,
     }
     images = {f"{pair}_GUNW_{kind}.tif": values for kind, values in layers.items()}
     items: dict[str, Any] = {"PairID": pair, "PerpendicularBaselineMeter": 312.5}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..extras import require
+from .flight import Swath
 
 
 def write_geotiff(
@@ -15,6 +16,8 @@ def write_geotiff(
     values: Any,
     geotransform: tuple[float, ...] | None,
     point: bool = False,
+    scaling: tuple[float, float] | None = None,
+    palette: dict[int, tuple[int, ...]] | None = None,
     **profile: Any,
 ) -> None:
     rasterio = require("rasterio", "rasterio")
@@ -22,9 +25,9 @@ def write_geotiff(
     if geotransform:
         profile["transform"] = rasterio.Affine.from_gdal(*geotransform)
     count, height, width = bands.shape
-    with rasterio.open(
-        path,
-        "w",
+    # In memory, because GDAL can lose the error of a full disk.
+    file = rasterio.MemoryFile()
+    with file.open(
         "GTiff",
         width,
         height,
@@ -36,4 +39,19 @@ def write_geotiff(
     ) as dataset:
         if point:
             dataset.update_tags(AREA_OR_POINT="Point")
+        if scaling:
+            dataset.scales, dataset.offsets = (scaling[0], 1), (scaling[1], 0)
+        if palette:
+            dataset.write_colormap(1, palette)
         dataset.write(bands)
+    with file:
+        path.write_bytes(file.read())
+
+
+def corner_points(swath: Swath) -> list[Any]:
+    point = require("rasterio.control", "rasterio").GroundControlPoint
+    return [
+        point(line + 0.5, pixel + 0.5, *map(float, swath.ground(pixel, line, 0.0)), 0)
+        for line in (0, swath.lines - 1)
+        for pixel in (0, swath.pixels - 1)
+    ]

@@ -46,7 +46,9 @@ def write_sar(folder: Path, spec: Spec) -> Sample:
         (folder / name).write_text(text)
     else:
         names = [entry.name, *(member[0] for member in members)]
-        (folder / "summary.txt").write_text(_summary(spec, family, swaths, names))
+        (
+            folder / (f"summary-{family.stem}.txt" if spec.family == "ALOS4" else "summary.txt")
+        ).write_text(summary_text(spec, family, swaths, names))
     return Sample(entry, swaths)
 
 
@@ -148,7 +150,9 @@ def _trailer(spec: Spec, family: Family, swaths: tuple[Swath, ...]) -> bytes:
     return record(Alos2TrailerDescriptor, 720, 1, **fields) + b"".join(i.tobytes() for i in images)
 
 
-def _summary(spec: Spec, family: Family, swaths: tuple[Swath, ...], names: list[str]) -> str:
+def summary_text(
+    spec: Spec, family: Family, swaths: tuple[Swath, ...], names: list[str], form: str = "CEOS"
+) -> str:
     def stamp(line: float) -> str:
         time = spec.time + timedelta(seconds=float(swaths[0].time(line)))
         return f"{time:%Y%m%d %H:%M:%S.%f}"[:-3]
@@ -168,7 +172,7 @@ def _summary(spec: Spec, family: Family, swaths: tuple[Swath, ...], names: list[
         **{f"Pdi_{level}ProductFileName{n:02}": name for n, name in enumerate(names, 1)},
         "Pdi_NoOfPixels_0": str(swaths[0].pixels),
         "Pdi_NoOfLines_0": str(swaths[0].lines),
-        "Pdi_ProductFormat": "CEOS",
+        "Pdi_ProductFormat": form,
         "Lbi_Satellite": family.mission,
         "Lbi_Sensor": "SAR",
         "Lbi_ProcessLevel": spec.level,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..records.sar_image import Alos4SignalPrefix, SignalPrefix
+from ..missions.alos4 import Alos4
+from ..missions.sar.dialect import Dialect
 from .spec import Spec
 
 
@@ -20,7 +21,7 @@ class Family(NamedTuple):
     prefix_bytes: int
     facility_lengths: tuple[int, ...]
     document: str = "CEOS-SAR"
-    prefix: type[SignalPrefix] = SignalPrefix
+    dialect: Dialect = Dialect()
     attitude_bytes: int = 16384
     state_vectors: int = 28
     vector_interval: float = 60.0
@@ -60,12 +61,12 @@ def family_of(spec: Spec) -> Family:
             "ALOS4  SAR",
             f"AL4 SAR{letter}",
             "ALOS4",
-            "ALOS4 -L -0915-",
+            "ALOS4 -L -0215",
             "JAXA",
             0.2384,
             800,
             (325_000, 511_000, 3072, 728_000, 9500),
-            prefix=Alos4SignalPrefix,
+            dialect=Alos4.dialect,
         )
     if spec.family == "ALOS":
         opaque = (1540, 4314, 345, 325, 325, 3.072, 511, 4370, 728, 15)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry.map_grid import MapGrid
-from ..records.sar_image import ProcessedPrefix, SarImageDescriptor
+from ..records.sar_image import SarImageDescriptor
 from . import landscape
 from .encoding import line_records, record
 from .flight import Swath
@@ -33,11 +33,11 @@ def write_image(
         for first in range(0, swath.lines, batch):
             rows = range(first, min(first + batch, swath.lines))
             fields = _common(spec, band, scan, swath) | (
-                _processed(np.array(rows), swath, grid)
+                _processed(np.array(rows), family, swath, grid)
                 if grid
                 else _signal(np.array(rows), spec, family, swath)
             )
-            layout = ProcessedPrefix if grid else family.prefix
+            layout = family.dialect.processed if grid else family.dialect.signal
             prefixes = line_records(layout, first, len(rows), prefix, length, **fields)
             if spec.sparse:
                 for line, data in zip(rows, prefixes, strict=True):
@@ -137,7 +137,7 @@ def _positions(swath: Swath, surface: Any) -> dict[str, Any]:
 
 def _signal(lines: Any, spec: Spec, family: Family, swath: Swath) -> dict[str, Any]:
     microseconds = np.round((spec.second_of_day + swath.time(lines)) * 1e6) % 86_400e6
-    per_metre = 100 if family.prefix.slant_range.unit == "cm" else 1
+    per_metre = 100 if family.dialect.signal.slant_range.unit == "cm" else 1
     fields = {
         "millisecond_of_day": microseconds // 1000,
         "microsecond_of_day": 0 if spec.family == "ALOS" else microseconds,
@@ -152,9 +152,10 @@ def _signal(lines: Any, spec: Spec, family: Family, swath: Swath) -> dict[str, A
     return fields
 
 
-def _processed(lines: Any, swath: Swath, grid: MapGrid) -> dict[str, Any]:
+def _processed(lines: Any, family: Family, swath: Swath, grid: MapGrid) -> dict[str, Any]:
     projection = grid.projection
     assert projection is not None
     ranges = ("slant_range", "middle_slant_range", "last_slant_range")
-    fields = dict.fromkeys(ranges, swath.flight.slant_range) | {"last_fm_rate": 1}
+    per_metre = 100 if family.dialect.processed.slant_range.unit == "cm" else 1
+    fields = dict.fromkeys(ranges, swath.flight.slant_range * per_metre) | {"last_fm_rate": 1}
     return fields | _positions(swath, lambda pixel: projection.inverse(*grid.to_map(pixel, lines)))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..geometry.ellipsoid import GRS80
 from ..geometry.map_grid import MapGrid
+from ..records.fields import Record
 from ..records.sar_files import Contents, LeaderDescriptor
 from ..records.sar_leader import (
     Attitude,
@@ -21,7 +22,6 @@ from ..records.sar_leader import (
     PlatformPosition,
     Radiometric,
 )
-from ..records.sar_summary import DataSetSummary
 from .encoding import SELF_DESCRIPTION, record
 from .flight import Swath
 from .maps import utm_zone
@@ -42,12 +42,17 @@ def descriptor_fields(family: Family, role: str) -> dict[str, Any]:
 
 def write_leader(path: Path, spec: Spec, family: Family, swath: Swath, grid: MapGrid | None) -> int:
     """Returns the number of records."""
-    parts = {
-        "data_set_summary": (DataSetSummary, 4096, _summary(spec, family, swath, grid)),
+    is_alos4, known = (
+        spec.family == "ALOS4",
+        {field.name for field in family.dialect.summary.fields()},
+    )
+    summary = {k: v for k, v in _summary(spec, family, swath, grid).items() if k in known}
+    parts: dict[str, tuple[type[Record], int, dict[str, Any] | None]] = {
+        "data_set_summary": (family.dialect.summary, 4680 if is_alos4 else 4096, summary),
         "map_projection": (MapProjection, 1620, _map(spec, grid) if grid else None),
         "platform_position": (PlatformPosition, 4680, _platform(spec, family, swath)),
         "attitude": (Attitude, family.attitude_bytes, _attitude(spec)),
-        "radiometric": (Radiometric, 65536 if spec.family == "ALOS4" else 9860, _radiometric(spec)),
+        "radiometric": (Radiometric, 65536 if is_alos4 else 9860, _radiometric(spec)),
         "data_quality": (DataQuality, 1620, _quality(swath)),
     }
     contents: dict[str, Any] = NO_CONTENTS | descriptor_fields(family, "SARL")
@@ -55,13 +60,14 @@ def write_leader(path: Path, spec: Spec, family: Family, swath: Swath, grid: Map
     for name, (layout, length, values) in parts.items():
         if values is not None:
             encoded = record(layout, length, len(records) + 2, **values)
-            if spec.family == "ALOS4" and layout is DataSetSummary:
-                # Longer, with shifted fields. The shift is made up: no reader may rely on it.
-                encoded = record(layout, 4680, 2)[:76] + encoded[12:].ljust(4604)
             records.append(encoded)
             contents |= {f"{name}_count": 1, f"{name}_length": len(encoded)}
     entries = [{"count": 1, "length": length} for length in family.facility_lengths]
     contents["facility"] = entries if len(entries) > 1 else b"     1  5000"
+    if is_alos4:  # from byte 425; the entries' widths are not known
+        contents["facility"] = b"    " + b"".join(
+            b"%6d%8d" % (1, n) for n in family.facility_lengths
+        )
 
     with path.open("wb") as file:
         file.write(record(LeaderDescriptor, 720, 1, **contents) + b"".join(records))

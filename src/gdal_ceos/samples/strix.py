@@ -18,6 +18,8 @@ from .geotiff import write_geotiff
 from .markup import xml_document
 from .spec import Sample, Spec
 
+_PALETTE: dict[int, tuple[int, ...]] = {1: (255, 255, 255), 5: (255, 0, 0), 17: (0, 0, 255)}
+
 
 def stem_of(spec: Spec) -> str:
     product = f"SR-{spec.mode}GRD" if spec.level == "SR-GRD" else spec.mode + spec.level
@@ -36,8 +38,8 @@ def write_grd(folder: Path, spec: Spec) -> Sample:
     offset = -20 * math.log10(spec.calibration_factor or 251.2)
     values = landscape.amplitudes(spec, "VV", range(spec.lines), offset)
     write_geotiff(folder / f"IMG-{stem}.tif", values, geotransform, crs=crs)
-    preview = values.clip(0, 255).astype(np.uint8)
-    write_geotiff(folder / f"IMG-{stem}_quicklook.tif", preview, geotransform, crs=crs)
+    preview = np.array([values.clip(0, 255), (values > 0) * 255], np.uint8)
+    write_geotiff(folder / f"IMG-{stem}_quicklook.tif", preview, geotransform, crs=crs, alpha="YES")
 
     flight, vectors = Flight(spec), []
     for seconds in np.linspace(-300, 300, 28):
@@ -52,7 +54,7 @@ def write_grd(folder: Path, spec: Spec) -> Sample:
         "calibrationFactor": spec.calibration_factor,
         "sceneCenterDateTime": f"{spec.time:%Y-%m-%dT%H:%M:%SZ}",
     }
-    slope = 5e-6 if spec.ascending == spec.right_looking else -5e-6
+    slope = 6.5e-6 if spec.ascending == spec.right_looking else -6.5e-6
     at_edge = math.radians(spec.incidence) - slope * spec.pixels / 2
     acquisition = {
         "eop:orbitDirection": "ASCENDING" if spec.ascending else "DESCENDING",
@@ -100,9 +102,17 @@ def write_ort(folder: Path, spec: Spec) -> Sample:
         "lsmap": np.select([~inside, shading > 1.6, shading < 0.4], [0, 5, 17], 1).astype(np.uint8),
     }
     for kind, values in images.items():
+        path, palette = folder / f"{stem}-{kind}.tif", _PALETTE if kind == "lsmap" else None
         write_geotiff(
-            folder / f"{stem}-{kind}.tif", values, geotransform, kind != "incmap", crs=crs, nodata=0
+            path, values, geotransform, kind != "incmap", None, palette, crs=crs, nodata=0
         )
+        if kind.endswith("0"):
+            levels = (40 * np.log10(values.clip(1e-9)) + 101).clip(0, 255).round()
+            preview, path = (
+                np.array([levels, inside * 255], np.uint8),
+                folder / f"{stem}-{kind}-quicklook.tif",
+            )
+            write_geotiff(path, preview, geotransform, True, (0.25, -25.25), crs=crs, alpha="YES")
 
     classes = {
         "NoData": 0,

@@ -2,20 +2,52 @@
 
 from __future__ import annotations
 
+import os
 import posixpath
+import warnings
+from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
-from ..description import Band, Description, Domains
-from ..errors import OptionError
+from ..dataset import Dataset
+from ..description import Band, Domains, RecordSource
+from ..destinations import output_for
+from ..errors import CeosWarning, OptionError
+from ..extras import require
 from ..filesystems.remote import as_gdal_path
 from ..geometry.projections import WGS84_WKT
 from ..metadata import geolocation_items
+from ..paths import parent_of
 from .bands import BandWriter, Inexpressible
 from .elements import Element, add, dataset
 
 
-def vrt_text(description: Description, home: str | None) -> str:
+def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
+    home = os.path.dirname(os.path.abspath(path))
+    text = vrt_text(source, home)
+    with output_for(source, path, overwrite) as draft:
+        draft.write_text(text, "utf-8")
+    samples = source.bands()[0].source
+    if isinstance(samples, RecordSource) and not is_within(samples.path, home):
+        warnings.warn(
+            f"{path}: GDAL 3.12 and later open a VRT of raw files only if it lies in or above "
+            "their folder, unless GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE names it",
+            CeosWarning,
+            stacklevel=3,
+        )
+    return text
+
+
+def open_in_rasterio(source: Dataset) -> Any:
+    rasterio = require("rasterio", "rasterio")
+    samples = source.bands()[0].source
+    home = parent_of(as_gdal_path(samples.path if samples else source.path))
+    return rasterio.open(vrt_text(source, home), driver="VRT", sharing=False, ROOT_PATH=home)
+
+
+def vrt_text(source: Dataset, home: str | None) -> str:
     """Files in or below the folder `home` get relative names, and all others absolute ones."""
+    description, bands = source.description, source.bands()
     root = dataset(description.width, description.height)
     domains = {"": dict(description.metadata)}
     if grid := description.map_grid:
@@ -31,7 +63,7 @@ def vrt_text(description: Description, home: str | None) -> str:
     _add_metadata(root, domains)
 
     writer = BandWriter(description, lambda path: _name(path, home))
-    for number, band in enumerate(description.bands, 1):
+    for number, band in enumerate(bands, 1):
         try:
             element = writer.element(band)
         except Inexpressible as reason:
@@ -42,6 +74,8 @@ def vrt_text(description: Description, home: str | None) -> str:
         element.set("band", str(number))
         _add_attributes(element, band)
         root.append(element)
+    if source.may_have_lost_lines():
+        add(root, "MaskBand").append(writer.line_mask(bands))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode") + "\n"
 
@@ -72,6 +106,12 @@ def _add_attributes(element: Element, band: Band) -> None:
         add(element, "UnitType", band.unit)
     if band.nodata is not None and element.find("NoDataValue") is None:
         add(element, "NoDataValue", band.nodata)
+    for tag, number in zip(("Scale", "Offset"), band.scaling or (), strict=False):
+        add(element, tag, number)
+    if band.palette:
+        table = add(element, "ColorTable")
+        for colour in band.palette:
+            add(table, "Entry", **{f"c{n}": part for n, part in enumerate(colour, 1)})
     if band.classes:
         categories = add(element, "CategoryNames")
         for name in band.categories:

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 import math
 import posixpath
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..description import SAMPLES, Band, Derivation, Description, DriverSource, RecordSource, Source
+from ..description import (
+    SAMPLES,
+    Band,
+    Derivation,
+    Description,
+    DriverSource,
+    FramedSource,
+    RecordSource,
+    Source,
+)
 from ..geometry.grid import Grid
 from .elements import Element, Input, add, add_source, function_band, sourced_band
 
@@ -33,20 +42,47 @@ class BandWriter:
             raise Inexpressible("it has no way to hold a grid of angles")
         if band.derivation:
             return self._derived(band.source, band.derivation)
-        element = self._stored(band.source)
-        if band.masks_lost_lines and isinstance(band.source, RecordSource):
-            add(element, "MaskBand").append(self._line_validity(band.source, 255))
-        return element
+        return self._stored(band.source)
+
+    def line_mask(self, bands: Sequence[Band]) -> Element:
+        """Of the lines that are lost in any band: gdalwarp heeds only a mask that they share."""
+        sources = [band.source for band in bands if isinstance(band.source, RecordSource)]
+        masks = [self._line_validity(source, 255) for source in sources]
+        if len(masks) == 1:
+            return masks[0]
+        inputs = (Input.nested(mask, *self._size) for mask in masks)
+        return function_band("mul", "Byte", "Float32", *inputs, size=self._size)
 
     def _stored(self, source: Source) -> Element:
         data_type, size = SAMPLES[source.sample]
         if isinstance(source, RecordSource):
             return self._raw(source, data_type, source.pixel_offset, size, source.width)
-        return self._decoded(source, data_type)
+        if isinstance(source, FramedSource):
+            return self._framed(source)
+        if isinstance(source, DriverSource):
+            return self._decoded(source, data_type)
+        element, top = sourced_band(data_type), 0
+        for part in source.segments:
+            segment = Input.nested(self._decoded(part, data_type), part.width, part.height)
+            add_source(element, segment, to=(0, top, part.width, part.height))
+            top += part.height
+        return element
+
+    def _framed(self, source: FramedSource) -> Element:
+        size = source.width, source.height
+        values, guide = (
+            Input.nested(self._stored(s), *size) for s in (source.values, source.guide)
+        )
+        # Adding 0 or NaN carries the frame over to the values.
+        frame = sourced_band("Float32", math.nan)
+        add_source(frame, guide, "ComplexSource", NODATA=source.outside, LUT="0:0,1:0")
+        return function_band(
+            "sum", "Float32", "Float32", values, Input.nested(frame, *size), size=size
+        )
 
     def _decoded(self, source: DriverSource, data_type: str) -> Element:
         name, relative = self._name(source.path)
-        whole = Input(name, source.width, source.height, data_type, relative)
+        whole = Input(source.prefix + name, *source[2:4], data_type, relative, source.band)
         if source.paired:
             parts = (whole._replace(data_type="Float32", band=band) for band in (1, 2))
             return function_band("complex", data_type, "Float32", *parts, size=whole[1:3])
@@ -108,6 +144,9 @@ class BandWriter:
         if step.quantity != "value":
             transfer = "CFloat32" if source.sample == "complex64" else "Float32"
             values, nodata = applied("intensity", transfer, samples), 0
+            if step.bias:
+                biased = without_nodata(values, 0, ScaleOffset=repr(step.bias), ScaleRatio=1)
+                values = nested(biased)
             factors = [_gain_steps(step.grid, source.width)] if step.grid else []
             if isinstance(source, RecordSource) and source.lost:
                 factors.append(nested(self._line_validity(source, 1)))

@@ -6,15 +6,16 @@ import re
 from datetime import datetime, timedelta
 
 from ...description import Band, RecordSource
-from ...errors import FormatError
+from ...errors import FormatError, costing
 from ...metadata import Metadata, direction_named
 from ...records import mos
 from ...records.times import day_time, parse_time, same_pass
 from ...records.walker import HEADER_BYTES, first_record
 from ...scene import LineRecords, Mission, Raster, Request, Scene
 from ...storage import File, Folder
-from ..image_file import check_alike, end_records, record_source
-from .domains import leader_record, scene_records
+from ..headers import Leader
+from ..image_file import Surveyed, check_alike, record_source, survey
+from .domains import scene_records
 from .files import MosFiles, checked, identify
 from .map_record import georeference
 from .supplement import supplement_records
@@ -51,66 +52,96 @@ class Mos(Mission):
     def open(self, request: Request) -> Scene:
         files, own = MosFiles(request.folder, request.entry), identify(request.entry)
         assert own is not None
-        alone = own.role == "IMGY" and own.band and not request.whole
-        wanted = [own.band] if alone else list(_BANDS)
-        images = {band: file for band in wanted if (file := files.find("IMGY", band))}
+        alone = own.band if own.role == "IMGY" and not request.whole else None
+        placed = files.images(alone, request.warn)
+        images = {band: file for band, (_, file) in placed.items()}
         if not images:
             raise FormatError(f"{request.entry.path}: its image files are missing or empty")
-        if missing := [str(band) for band in wanted if band not in images]:
-            request.warn(f"{request.entry.path}: band {', '.join(missing)} is missing or empty")
-        identity, *_ = (checked(file, "IMGY", band) for band, file in images.items())
+        identity = checked(next(iter(images.values())), "IMGY")
         is_raw = identity.level != "2"
 
         layout = mos.MosRawLine if is_raw else mos.MosLine
-        sources = {band: _source(file, is_raw, request) for band, file in images.items()}
-        check_alike(list(sources.values()))
-        ends = [end_records(images[band], sources[band], layout, request.warn) for band in images]
-        first = next(iter(sources.values()))
-        bands = tuple(_band(band, source, is_raw) for band, source in sources.items())
-        raster = Raster(first.width, first.height, bands)
+        surveyed = {
+            band: survey(file, _source(file, is_raw, request), layout, request.warn)
+            for band, file in images.items()
+        }
+        check_alike(list(surveyed.values()))
+        first = next(iter(surveyed.values()))
+        bands = tuple(_band(band, each.source, is_raw) for band, each in surveyed.items())
 
         leaders, trailers = (
-            {band: file for band in wanted if (file := files.find(role, band))}
+            {band: file for band, (place, _) in placed.items() if (file := files.at(role, place))}
             for role in ("LEAD", "TRAI")
         )
-        volume, supplement = files.find("VOLD"), files.supplement() if is_raw else None
+        volume = request.entry if own.role == "VOLD" else files.at("VOLD")
+        last_place = max(place for place, _ in placed.values())
+        supplement = files.supplement(last_place) if is_raw else None
         members = (volume, *leaders.values(), *images.values(), *trailers.values(), supplement)
+        headers = _read_leader(request, leaders)
+        ordered = set(re.findall("[1-4]", (headers and headers[0].bands) or "1234"))
+        missing = [] if alone else sorted(ordered - set(map(str, images)))
+        if missing:
+            request.warn(f"{request.entry.path}: band {', '.join(missing)} is missing or empty")
         scene = Scene(
             Metadata(
                 "MOS-1" if identity.satellite == "1" else "MOS-1b", "MESSR", level=identity.level
             ),
             tuple(dict.fromkeys(file.path for file in (request.entry, *members) if file)),
-            raster,
-            records=scene_records(volume, leaders, images, trailers)
+            Raster(first.source.width, first.source.height, bands),
+            records=scene_records(volume, leaders, images, trailers, request.warn)
             | supplement_records(supplement),
-            line_records=LineRecords(layout, {f"B{band}": each for band, each in sources.items()}),
+            line_records=LineRecords(
+                layout,
+                {band.name: surveyed[n].source for n, band in zip(surveyed, bands, strict=True)},
+            ),
             may_lack_bands=bool(missing),
         )
-        if not leaders:
-            request.warn(f"{request.entry.path}: its leader is missing or empty: not georeferenced")
-            return scene
+        return _with_leader(scene, request, *headers, first) if headers else scene
 
-        band, leader = next(iter(leaders.items()))
-        checked(leader, "LEAD", band)
-        header, projection = (
-            leader_record(leader, mos.SceneHeader),
-            leader_record(leader, mos.MosMapProjection),
+
+def _read_leader(
+    request: Request, leaders: dict[int, File]
+) -> tuple[mos.SceneHeader, mos.MosMapProjection] | None:
+    """Every band's leader describes the scene, so the first that is sound serves."""
+    for file in leaders.values():
+        with costing("it is left out", request.warn):
+            checked(file, "LEAD")
+            leader = Leader(file, request.warn)
+            return leader.need(mos.SceneHeader), leader.need(mos.MosMapProjection)
+    request.warn(f"{request.entry.path}: its leader is missing or empty: not georeferenced")
+    return None
+
+
+def _with_leader(
+    scene: Scene,
+    request: Request,
+    header: mos.SceneHeader,
+    projection: mos.MosMapProjection,
+    image: Surveyed[mos.MosLine],
+) -> Scene:
+    raster, is_raw = scene.samples, scene.metadata.level != "2"
+    assert raster is not None
+    east, north = header.center_longitude, header.center_latitude
+    if is_raw:
+        east, north = header.raw_center_longitude, header.raw_center_latitude
+    facts = {
+        "WRS_ID": header.wrs_id,
+        "SUN_ELEVATION": header.sun_elevation,
+        "SUN_AZIMUTH": header.sun_azimuth,
+    }
+    if east is not None and north is not None and (east or north) and abs(north) <= 90:
+        facts |= {"CENTER_LONGITUDE": east, "CENTER_LATITUDE": north}
+    items = {key: str(value) for key, value in facts.items() if value is not None}
+    if is_raw:
+        request.warn(
+            f"{request.entry.path}: level {scene.metadata.level} has no map: not georeferenced"
         )
-        facts = {
-            "WRS_ID": header.wrs_id,
-            "SUN_ELEVATION": header.sun_elevation,
-            "SUN_AZIMUTH": header.sun_azimuth,
-        }
-        items = {key: str(value) for key, value in facts.items() if value is not None}
-        if is_raw:
-            request.warn(
-                f"{request.entry.path}: level {identity.level} has no map: not georeferenced"
-            )
-        else:
-            raster, map_items = georeference(raster, header, projection, request.warn)
+    else:
+        with costing("it is not georeferenced", request.warn):
+            raster, map_items = georeference(raster, image.cut, header, projection, request.warn)
             items |= map_items
-        metadata = _observed(scene.metadata, header, projection, ends[0])
-        return scene._replace(metadata=metadata, samples=raster, items=items)
+    metadata = _observed(scene.metadata, header, projection, (image.first, image.last))
+    return scene._replace(metadata=metadata, samples=raster, items=items)
 
 
 def _source(file: File, is_raw: bool, request: Request) -> RecordSource:

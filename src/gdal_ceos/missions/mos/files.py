@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ...errors import FormatError
@@ -33,7 +34,11 @@ def identify(file: File) -> Identity | None:
 
 
 class MosFiles:
-    """Names are VOLD.DAT, LEAD_01.DAT, … on a disk, and <granule>.01 to .15 online."""
+    """Names are VOLD.DAT, LEAD_01.DAT, … on a disk, and <granule>.01 to .15 online.
+
+    A name gives a file's place in the order, from 1, and only its header the band: an order may
+    hold some of the bands.
+    """
 
     def __init__(self, folder: Folder, entry: File) -> None:
         self._folder = folder
@@ -41,34 +46,46 @@ class MosFiles:
         online = re.fullmatch(r"(.+)\.\d\d", entry.name)
         self._granule = online[1] if online else None
 
-    def find(self, role: str, band: int = 0) -> File | None:
-        own = identify(self._entry)
-        if own and role != "VOLD" and (own.role, own.band) == (role, band):
-            return self._entry
+    def at(self, role: str, place: int = 0) -> File | None:
         if self._granule:
-            number = 3 * band + _ROLES.index(role) - 1 if band else 1
+            number = 3 * place + _ROLES.index(role) - 1 if place else 1
             file = self._folder.file(f"{self._granule}.{number:02}")
         else:
-            stem = f"{role}_{band:02}" if band else role
+            stem = f"{role}_{place:02}" if place else role
             file = self._folder.first_file(f"{stem}.DAT", stem)
-        if file is None or file.size == 0:
-            return self._entry if own and own.role == role == "VOLD" else None
-        return file
+        return file if file and file.size else None
 
-    def supplement(self) -> File | None:
+    def images(self, only: int | None, warn: Callable[[str], None]) -> dict[int, tuple[int, File]]:
+        """The place and the file of each band's image."""
+        found = {}
+        for place in range(1, 5):
+            file = self.at("IMGY", place)
+            if file is None or (only and file.path != self._entry.path):
+                continue
+            identity = identify(file)
+            if identity and identity.role == "IMGY" and identity.band:
+                found[identity.band] = place, file
+            elif not self._granule or identity is None:
+                warn(
+                    f"{file.path}: record 1, field file_id (bytes 49-64) is damaged; it is left out"
+                )
+        return dict(sorted(found.items())) or ({only: (only, self._entry)} if only else {})
+
+    def supplement(self, last_place: int) -> File | None:
         """The file with the supplemental data. In level 2 it holds only a volume directory."""
         names = ["SPLL.DAT", "SPPL.DAT", "SPLL", "SPPL"]
         if self._granule:
-            names = [f"{self._granule}.{number}" for number in (14, 15)]
+            numbers = dict.fromkeys((14, 15, 3 * last_place + 2, 3 * last_place + 3))
+            names = [f"{self._granule}.{number:02}" for number in numbers]
         files = (file for name in names if (file := self._folder.file(name)))
         return next((file for file in files if file.size > RECORD_BYTES), None)
 
 
-def checked(file: File, role: str, band: int) -> Identity:
+def checked(file: File, role: str) -> Identity:
     found = identify(file)
-    if found is None or (found.role, found.band) != (role, band):
+    if found is None or found.role != role:
         raise FormatError(
-            f"{file.path}: record 1, field file_id (bytes 49-64) is damaged, or not that of the "
-            f"{role} file of band {band}"
+            f"{file.path}: record 1, field file_id (bytes 49-64) is damaged, or not that of a "
+            f"{role} file"
         )
     return found

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from ...geometry.arithmetic import Vector
 from ...geometry.orbit import Orbit, OrbitError
-from ...geometry.polynomial import GroundPolynomial
-from ...records.sar_leader import PlatformPosition, Polynomials
+from ...records.sar_leader import PlatformPosition
 from ...records.sar_summary import DataSetSummary
 from ...records.times import day_time
 
@@ -25,6 +24,8 @@ class Radar(NamedTuple):
     wavelength: float | None = None
     doppler: tuple[float, ...] = ()  # Hz, by km of slant range
     incidence: tuple[float, ...] = ()  # radians, by km of slant range
+    own_orbit: bool = True  # whether the line times belong to the orbit's date
+    problem: str | None = None  # why the orbit can give height no meaning, as a clause
 
 
 def spacings(summary: DataSetSummary, oversampled: bool) -> tuple[float | None, float | None]:
@@ -44,11 +45,12 @@ def spacings(summary: DataSetSummary, oversampled: bool) -> tuple[float | None, 
 
 
 def read_radar(summary: DataSetSummary, zero_doppler: bool, oversampled: bool) -> Radar:
-    height = 0.0
-    if not summary.is_blank(DataSetSummary.reference_height):
-        height = summary.need(DataSetSummary.reference_height)
-        if not -1000 < height < 10_000:
-            summary.fail(DataSetSummary.reference_height, f"is {height:g}, not a terrain height")
+    height, problem = summary.reference_height or 0.0, None
+    unreadable = summary.reference_height is None and not summary.is_blank(
+        DataSetSummary.reference_height
+    )
+    if unreadable or not -1000 < height < 10_000:
+        height, problem = 0.0, "the leader's reference_height (bytes 309-324) is no terrain height"
     spacing = spacings(summary, oversampled)[0]
     return Radar(
         height,
@@ -58,6 +60,7 @@ def read_radar(summary: DataSetSummary, zero_doppler: bool, oversampled: bool) -
         summary.wavelength,
         summary.doppler_centroid or (),
         summary.incidence_coefficients or (),
+        problem=problem,
     )
 
 
@@ -88,25 +91,3 @@ def _first_time(record: PlatformPosition) -> datetime | None:
     if january and record.month in range(1, 13) and record.day in range(1, 32):
         return january.replace(month=record.month or 1) + timedelta(days=(record.day or 1) - 1)
     return None
-
-
-def read_polynomial(record: Polynomials | None, width: int, height: int) -> GroundPolynomial | None:
-    """None where the product has none; an error where it has one that cannot be right."""
-    fields = (Polynomials.longitude_coefficients, Polynomials.latitude_coefficients)
-    if record is None or all(map(record.is_blank, fields)):
-        return None
-    longitude, latitude = (record.need(field) for field in fields)
-    if not any(longitude + latitude):
-        return None
-    for field, terms in zip(fields, (longitude, latitude), strict=True):
-        if len(terms) != 25:
-            record.fail(field, f"has {len(terms)} of its 25 terms")
-    origin = record.need(Polynomials.origin_pixel), record.need(Polynomials.origin_line)
-    polynomial = GroundPolynomial(longitude, latitude, *origin)
-    corners = [polynomial.to_ground(float(x), float(y)) for x in (0, width) for y in (0, height)]
-    for axis, (field, limit) in enumerate(zip(fields, (540, 90), strict=True)):
-        if not all(abs(corner[axis]) <= limit for corner in corners):
-            record.fail(field, "puts a corner of the image off the Earth")
-    if len(set(corners)) < 4:
-        record.fail(fields[1], "puts two corners of the image in one place")
-    return polynomial

@@ -1,80 +1,116 @@
-"""The headers of one SAR product, each read when it is first needed."""
+"""The headers of one SAR product, each read when it is first needed. None is needed for pixels."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
 from functools import cached_property, partial
 from typing import Any
 
-from ...errors import FormatError
+from ...errors import FormatError, costing
+from ...records import sar_leader
 from ...records.fields import Record
-from ...records.sar_files import TrailerDescriptor
+from ...records.sar_files import Contents, VolumeText
 from ...records.sar_summary import DataSetSummary
 from ...records.text import KeyValues
+from ...records.times import parse_time
 from ...records.walker import first_record
 from ...scene import Request
 from ...storage import File
-from .files import SarFiles, Signature
-from .headers import Leader, Volume, unlabelled
+from ..headers import Volume, read_volume
+from .dialect import Dialect
+from .files import SarFiles, Signature, is_summary
 from .image import SarImage
+from .leader import SarLeader
 
 Records = dict[str, Callable[[], Mapping[str, Any]]]
+_LEADER_DOMAINS: dict[str, type[Record]] = {
+    "CEOS_MAP_PROJECTION": sar_leader.MapProjection,
+    "CEOS_PLATFORM_POSITION": sar_leader.PlatformPosition,
+    "CEOS_ATTITUDE": sar_leader.Attitude,
+    "CEOS_RADIOMETRIC": sar_leader.Radiometric,
+    "CEOS_DATA_QUALITY": sar_leader.DataQuality,
+    "CEOS_FACILITY": sar_leader.Facility,
+}
+
+
+def _unlabelled(text: str | None) -> str | None:
+    """Drops the label of "PRODUCT:FBDR1.5GUA" or "ORBIT :ALOS2…"."""
+    return (text or "").rpartition(":")[2].strip() or None
+
+
+def _fields(read: Callable[[], Record | None]) -> Mapping[str, Any]:
+    record = read()
+    return record.as_dict() if record else {}
 
 
 class Delivery:
-    def __init__(
-        self,
-        request: Request,
-        is_ours: Signature,
-        leader_layouts: Mapping[str, type[Record]],
-        trailer_layout: type[TrailerDescriptor],
-    ) -> None:
+    def __init__(self, request: Request, is_ours: Signature, dialect: Dialect) -> None:
         self.request = request
+        self.dialect = dialect
         self.files = SarFiles(request, is_ours)
-        self._leader_layouts = leader_layouts
-        self._trailer_layout = trailer_layout
+        if is_summary(request.entry) and self.summary is None:
+            raise FormatError(
+                f"{request.entry.path}: its product's CEOS files are not beside it; "
+                f"{self.files.entry.name} is another product"
+            )
 
     def _filled(self, role: str) -> File | None:
         file = self.files.sibling(role)
         return file if file and file.size else None
 
     @cached_property
-    def volume(self) -> Volume | None:
-        file = self._filled("VOL")
-        return Volume.read(self.files.checked(file, "VOL")) if file else None
+    def volume(self) -> Volume[VolumeText] | None:
+        if file := self._filled("VOL"):
+            with costing("the volume directory is left out", self.request.warn):
+                return read_volume(self.files.checked(file, "VOL"), VolumeText)
+        return None
 
     @cached_property
-    def leader(self) -> Leader | None:
-        file = self._filled("LED")
-        return Leader(self.files.checked(file, "LED")) if file else None
+    def leader(self) -> SarLeader | None:
+        if file := self._filled("LED"):
+            with costing("it is not georeferenced or calibrated", self.request.warn):
+                return SarLeader(
+                    self.files.checked(file, "LED"), self.dialect.leader, self.request.warn
+                )
+        return None
 
     @cached_property
     def data_set(self) -> DataSetSummary | None:
-        known = DataSetSummary in self._leader_layouts.values()
-        return self.leader.need(DataSetSummary) if self.leader and known else None
+        if leader := self.leader:
+            with costing("most of the metadata is left out", self.request.warn):
+                return leader.need(self.dialect.summary)
+        return None
+
+    @cached_property
+    def centre_time(self) -> datetime | None:
+        return parse_time(self.data_set.center_time) if self.data_set else None
 
     @cached_property
     def trailer_file(self) -> File | None:
         return self._filled("TRL")
 
     @cached_property
-    def trailer(self) -> TrailerDescriptor | None:
+    def trailer(self) -> Contents | None:
         file = self.trailer_file
-        return first_record(self.files.checked(file, "TRL"), self._trailer_layout) if file else None
+        return first_record(self.files.checked(file, "TRL"), self.dialect.trailer) if file else None
 
     @cached_property
     def scene_id(self) -> str | None:
         text = self.volume.text if self.volume else None
-        in_leader = unlabelled(self.data_set.scene_id) if self.data_set else None
-        return in_leader or unlabelled(text.scene_id if text else None)
+        in_leader = _unlabelled(self.data_set.scene_id) if self.data_set else None
+        return in_leader or _unlabelled(text.scene_id if text else None)
 
     @cached_property
     def product_id(self) -> str | None:
         text = self.volume.text if self.volume else None
-        in_name = (self.files.stem or "").upper().removeprefix(f"{self.scene_id}-")
-        from_name = in_name.rpartition("-")[2] or None
-        return unlabelled(text.product_id if text else None) or from_name
+        # ALOS-4's has hyphens of its own.
+        pattern = r"ALOS4\d{13}[A-Z]{3}-?(.+)|.*-([^-]+)"
+        in_name = re.fullmatch(pattern, (self.files.stem or "").upper())
+        return _unlabelled(text.product_id if text else None) or (
+            in_name and (in_name[1] or in_name[2])
+        )
 
     @cached_property
     def level(self) -> str | None:
@@ -84,33 +120,48 @@ class Delivery:
                 return match[0]
         return None
 
+    @property
+    def polarization_count(self) -> int | None:
+        """As the letter for single, dual or quad in the product's or the scene's ID gives it."""
+        names = f"{self.product_id} {self.scene_id}"
+        match = re.match(r"[A-Z]{2}([SDQ])[LR]\d|.* ALOS4\d{13}[A-Z]{2}([SDQ])", names)
+        return {"S": 1, "D": 2, "Q": 4}[match[1] or match[2]] if match else None
+
     @cached_property
     def summary(self) -> KeyValues | None:
-        """None too if it belongs to another product in the same folder."""
-        try:
-            summary = KeyValues(self.files.summary) if self.files.summary else None
-        except FormatError as error:
-            self.request.warn(f"{error}; it is left out")
-            return None
-        for key, own in (("Scs_SceneID", self.scene_id), ("Pds_ProductID", self.product_id)):
-            named = summary.text(key) if summary else None
-            if named and own and named.upper() != own.upper():
-                return None
-        return summary
+        """Never that of another product in the same folder."""
+        for file in self.files.summaries():
+            with costing("it is left out", self.request.warn):
+                if self._is_described_by(summary := KeyValues(file)):
+                    return summary
+        return None
+
+    def _is_described_by(self, summary: KeyValues) -> bool:
+        def agrees(key: str, own: str | None) -> bool:
+            named, stem = (summary.text(key) or "").upper(), (self.files.stem or "").upper()
+            return named in (own or "").upper() or named in stem or not (own or stem)
+
+        return agrees("Scs_SceneID", self.scene_id) and agrees("Pds_ProductID", self.product_id)
+
+    @cached_property
+    def made_on(self) -> str | None:
+        """YYYYMMDD."""
+        in_volume = self.volume.descriptor.creation_date if self.volume else None
+        if in_volume and re.fullmatch(r"20\d{6}", in_volume):
+            return in_volume
+        return processing_date(self.summary) if self.summary else None
 
     def made_before(self, date: str) -> bool:
-        """`date` is YYYYMMDD."""
-        made = self.volume.descriptor.creation_date if self.volume else None
-        return made is not None and made < date
+        return self.made_on is not None and self.made_on < date
 
     def warn_of_missing_files(self) -> None:
         entry = self.request.entry.path
-        if self.leader is None:
+        if self._filled("LED") is None:
             self.request.warn(
                 f"{entry}: the leader (LED) is missing or empty, so it is not georeferenced and "
                 "has no calibration factor"
             )
-        if self.volume is None and not self.files.lone_image:
+        if self._filled("VOL") is None and not self.files.lone_image:
             self.request.warn(
                 f"{entry}: the volume directory (VOL) is missing or empty, so a missing "
                 "polarisation would go unnoticed"
@@ -118,38 +169,29 @@ class Delivery:
 
     def paths(self, images: Sequence[File]) -> tuple[str, ...]:
         volume, leader, trailer = map(self.files.sibling, ("VOL", "LED", "TRL"))
-        summary = self.files.summary if self.summary else None
-        files = (self.request.entry, volume, leader, *images, trailer, summary)
+        files = (self.request.entry, volume, leader, *images, trailer, self.summary)
         return tuple(dict.fromkeys(file.path for file in files if file))
 
     def records(self, images: Mapping[str, SarImage]) -> Records:
         """By metadata domain."""
         readers: Records = {}
-        if volume := self.volume:
-            readers["CEOS_VOLUME"] = lambda: (
-                volume.descriptor.as_dict()
-                | {
-                    "file_pointer": [pointer.as_dict() for pointer in volume.pointers],
-                    "text": volume.text.as_dict() if volume.text else {},
-                }
-            )
+        if self.volume:
+            readers["CEOS_VOLUME"] = self.volume.as_dict
         if leader := self.leader:
             readers["CEOS_LEADER"] = leader.descriptor.as_dict
-            for name, layout in self._leader_layouts.items():
+            layouts = {"CEOS_DATA_SET_SUMMARY": self.dialect.summary, **_LEADER_DOMAINS}
+            for name, layout in layouts.items():
                 if leader.has(layout):
-                    readers[name] = partial(self._fields, partial(leader.record, layout))
+                    readers[name] = partial(_fields, partial(leader.record, layout))
         if images:
             readers["CEOS_IMAGE"] = lambda: {n: i.descriptor.as_dict() for n, i in images.items()}
         if self.trailer_file:
-            readers["CEOS_TRAILER"] = partial(self._fields, lambda: self.trailer)
+            readers["CEOS_TRAILER"] = partial(_fields, lambda: self.trailer)
         if summary := self.summary:
             readers["SUMMARY"] = lambda: summary.items
         return readers
 
-    def _fields(self, read: Callable[[], Record | None]) -> Mapping[str, Any]:
-        try:
-            record = read()
-        except FormatError as error:
-            self.request.warn(f"{error}; its fields are left out")
-            return {}
-        return record.as_dict() if record else {}
+
+def processing_date(summary: KeyValues) -> str | None:
+    match = re.search(r"\b20\d{6}\b", summary.text("Odi_SiteDateTime") or "")
+    return match[0] if match else None

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
 
 from ...errors import FormatError
 from ...options import POLARIZATIONS
@@ -27,7 +26,7 @@ def role_of(file: File) -> str | None:
 
 
 def is_summary(file: File) -> bool:
-    return file.name.lower() == "summary.txt" or file.name.lower().startswith("workreport")
+    return re.fullmatch(r"(?i)summary(-.+)?\.txt|workreport.*", file.name) is not None
 
 
 def polarization_in_name(file: File) -> str | None:
@@ -53,7 +52,7 @@ def entries(folder: Folder, is_ours: Signature) -> list[File]:
 class SarFiles:
     def __init__(self, request: Request, is_ours: Signature) -> None:
         self.folder = request.folder
-        self.entry = request.entry
+        self.entry = self._opened = request.entry
         self._is_ours = is_ours
         if is_summary(self.entry):
             self.entry = self._product_of_summary()
@@ -66,12 +65,15 @@ class SarFiles:
     def _product_of_summary(self) -> File:
         summary = KeyValues(self.entry)
         stem = f"{summary.text('Scs_SceneID')}-{summary.text('Pds_ProductID')}"
-        named = self.folder.first_file(f"VOL-{stem}", f"LED-{stem}")
+        named = self.folder.first_file(
+            f"VOL-{stem}", f"LED-{stem}", "VOL" + self.entry.name[len("summary") : -len(".txt")]
+        )
         if named and self._is_ours(named):
             return named
         candidates = entries(self.folder, self._is_ours)
         if len(candidates) > 1:
-            candidates = [file for file in candidates if stem.upper() in file.name.upper()]
+            ids = [(summary.text(key) or "").upper() for key in ("Scs_SceneID", "Pds_ProductID")]
+            candidates = [f for f in candidates if all(each in f.name.upper() for each in ids)]
         if len(candidates) != 1:
             raise FormatError(f"{self.entry.path}: the CEOS files of {stem} are not beside it")
         return candidates[0]
@@ -90,9 +92,28 @@ class SarFiles:
             )
         return file
 
-    @cached_property
-    def summary(self) -> File | None:
-        return self.folder.first_file("summary.txt", "workreport")
+    def summaries(self) -> Iterator[File]:
+        """The likeliest first. Each that is not listed costs a request."""
+        if is_summary(self._opened):
+            yield self._opened
+            return
+        own = [f"summary-{self.stem}.txt"] if (self.stem or "").upper().startswith("ALOS4") else []
+        if usual := self.folder.first_file(*own, "summary.txt", "workreport"):
+            yield usual
+        yield from self.folder.matching(r"summary-.+\.txt")
+
+    def browse_images(self, scan: tuple[str, int] | None, asked: bool) -> dict[str, File]:
+        """By polarisation. With no listing they are looked for only if `asked` for."""
+        if self.stem is None or not (asked or self.folder.listing):
+            return {}
+        tail = f"-{scan[0]}{scan[1]}" if scan else ""
+        own = polarization_in_name(self.entry) if self.lone_image else None
+        names = {
+            each: f"BRS-{each}-{self.stem}{tail}.jpg" for each in ([own] if own else POLARIZATIONS)
+        }
+        return {
+            k: file for k, name in names.items() if (file := self.folder.file(name)) and file.size
+        }
 
     def _image(self, polarization: str, scan: tuple[str, int] | None) -> File | None:
         tail = f"-{scan[0]}{scan[1]}" if scan else ""

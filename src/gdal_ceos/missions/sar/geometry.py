@@ -10,16 +10,18 @@ from ...errors import OptionError
 from ...geometry.arithmetic import NUMERICAL_FAILURES, Polyline, power_series
 from ...geometry.ellipsoid import GRS80
 from ...geometry.geolocation import Gcp, Geolocation
-from ...geometry.grid import Grid, incidence_grid, nodes
+from ...geometry.grid import Grid, nodes
+from ...geometry.incidence import AngleAt, angles_on_map, check_against, incidence_grid
 from ...geometry.locators import FlatLocator, RangeDopplerLocator, Surface, anchored_sight
 from ...geometry.orbit import Orbit, OrbitError
 from ...geometry.range_doppler import incidence
+from ...scene import LineTimes
 from . import timing
 from .acquisition import Radar
-from .image import SarImage
-from .lines import Line, sample_lines
+from .lines import Line, Stretch
 
-_PROMISED_RPC_ERROR = 0.05  # pixels
+# Degrees. A real ScanSAR's polynomial is 0.15 from the orbit's angle at the swath's edges.
+_INCIDENCE_TOLERANCE = 0.25
 
 
 def _reason(error: Exception) -> str:
@@ -27,29 +29,40 @@ def _reason(error: Exception) -> str:
 
 
 class SarGeometry:
-    """For lines `first` to `first + height` of an image. Nothing is worked out until it is used."""
+    """Of a stretch of lines. Nothing is worked out until it is used."""
 
     def __init__(
         self,
-        image: SarImage,
-        first: int,
-        height: int,
+        stretch: Stretch,
         radar: Radar,
         read_orbit: Callable[[], Orbit],
+        read_surface: Callable[[], Surface | None],
         warn: Callable[[str], None],
     ) -> None:
-        self._image = image
-        self._first = first
-        self.width = image.source.width
-        self.height = height
+        self._stretch = stretch
+        self._image = stretch.image
+        self.width = stretch.image.source.width
+        self.height = stretch.count
         self.radar = radar
-        self.surface: Surface | None = None  # the mission sets it, before anything is used
         self._read_orbit = read_orbit
+        self._read_surface = read_surface
         self._warn = warn
 
     @cached_property
+    def surface(self) -> Surface | None:
+        """The product's own way from a pixel to the ground at the reference height."""
+        return self._read_surface()
+
+    @cached_property
     def lines(self) -> list[Line]:
-        return sample_lines(self._image, self._first, self.height) if self._image.is_complex else []
+        return self._stretch.sampled() if self._image.is_complex else []
+
+    def line_times(self) -> LineTimes | None:
+        epoch = next((line.time for line in self.lines if line.time), None)
+        try:
+            return LineTimes(epoch, timing.line_times(self.lines, epoch)) if epoch else None
+        except OrbitError:
+            return None
 
     @cached_property
     def _placed_lines(self) -> list[Line]:
@@ -59,6 +72,8 @@ class SarGeometry:
     def _model(self) -> tuple[str, RangeDopplerLocator]:
         """Raises one of NUMERICAL_FAILURES where the orbit is of no use."""
         orbit, radar = self._read_orbit(), self.radar
+        if radar.problem:
+            raise OrbitError(radar.problem)
         if self.surface:
             source, sight = "POLYNOMIAL", self._anchored(orbit, self.surface)
         elif len(self._placed_lines) >= 2:
@@ -68,9 +83,7 @@ class SarGeometry:
             source = "LINE_TIMES"
             sight = timing.from_times_and_ranges(self.lines, orbit, radar, self.height)
         middle = (self.width - 1) / 2, (self.height - 1) / 2
-        locator = RangeDopplerLocator(sight, radar.reference_height, middle)
-        locator.surface = self.surface
-        return source, locator
+        return source, RangeDopplerLocator(sight, radar.reference_height, middle, self.surface)
 
     def _anchored(self, orbit: Orbit, surface: Surface) -> timing.SightAt:
         height = self.radar.reference_height
@@ -78,7 +91,7 @@ class SarGeometry:
         if self.radar.zero_doppler or not self._image.is_complex:
             arc = orbit.arc_over([GRS80.to_cartesian(*surface(*at), height) for at in corners])
             return anchored_sight(surface, height, arc)
-        time_at = timing.line_times(self.lines, orbit)
+        time_at = timing.line_times(self.lines, orbit.epoch)
         arc = orbit.arc(*sorted((time_at(0), time_at(self.height - 1))))
         sight = anchored_sight(surface, height, arc, time_at)
         # Even without yaw steering the beam squints by under 5 degrees.
@@ -94,8 +107,8 @@ class SarGeometry:
             found = Geolocation.from_locator(source, locator, self.width, self.height)
         except NUMERICAL_FAILURES as error:
             return self._without_orbit(f"{path}: the orbit cannot be used, as {_reason(error)}")
-        if found.rpc and not found.rpc.error < _PROMISED_RPC_ERROR:
-            self._warn(f"{path}: the RPC fits this image only to {found.rpc.error:.2g} pixels")
+        if complaint := found.complaint():
+            self._warn(f"{path}: {complaint}")
         return found
 
     def _without_orbit(self, why: str) -> Geolocation | None:
@@ -145,11 +158,13 @@ class SarGeometry:
         path = self._image.file.path
         if any(self.radar.incidence):
             try:
-                return self._incidence_from_polynomial()
+                stated = self._incidence_from_polynomial()
+                check_against(stated, self._angles_from_orbit, _INCIDENCE_TOLERANCE)
+                return stated
             except NUMERICAL_FAILURES as error:
                 self._warn(f"{path}: the incidence polynomial is not used: {error}")
         try:
-            return incidence_grid(self._incidence_from_orbit, self.width, self.height)
+            return incidence_grid(self._angles_from_orbit(), self.width, self.height)
         except NUMERICAL_FAILURES as error:
             raise OptionError(
                 f"{path}: this layer needs the incidence angle, but there is no polynomial for it "
@@ -169,7 +184,11 @@ class SarGeometry:
 
         return incidence_grid(angle_at, self.width, self.height, ranges.lines if ranges else ())
 
-    def _incidence_from_orbit(self, pixel: float, line: float) -> float:
+    def _angles_from_orbit(self) -> AngleAt:
+        height = self.radar.reference_height
+        if self.surface and not self._image.is_complex:
+            return angles_on_map(self._read_orbit(), self.surface, self.width, self.height, height)
         locator = self._model[1]
-        sensor, ground = locator.sight(pixel, line).sensor, locator.on_reference(pixel, line)
-        return float(incidence(sensor, *ground, locator.reference_height))
+        return lambda pixel, line: float(
+            incidence(locator.sight(pixel, line).sensor, *locator.on_reference(pixel, line), height)
+        )

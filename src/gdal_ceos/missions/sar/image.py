@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import NamedTuple
 
+from ...errors import costing
 from ...records.sar_image import LinePrefix, ProcessedPrefix, SarImageDescriptor, SignalPrefix
-from ...records.times import day_time
-from ...records.walker import first_record
+from ...records.walker import HEADER_BYTES, first_record, link_at
 from ...storage import File
-from ..image_file import end_records, line_record, record_source
+from ..image_file import record_source, sound_record, survey
+from .dialect import Dialect
 
 _SAMPLES = {"C*8": "complex64", "IU2": "uint16"}
-_SHORTEST_PREFIX = {"complex64": 412, "uint16": 192}
+_SHORTEST_SIGNAL_PREFIX = 412
 
 
 class Bursts(NamedTuple):
@@ -22,8 +22,21 @@ class Bursts(NamedTuple):
     overlap: int | None
 
 
+def _prefix_bytes(descriptor: SarImageDescriptor) -> int:
+    """With the record's header, which some processors leave out of their count."""
+    layout = SarImageDescriptor
+    stated, suffix = descriptor.need(layout.prefix_bytes), descriptor.suffix_bytes or 0
+    room = descriptor.need(layout.data_record_length) - descriptor.need(layout.data_bytes) - suffix
+    if room not in (stated, stated + HEADER_BYTES) or suffix < 0 or room < HEADER_BYTES:
+        descriptor.fail(
+            layout.prefix_bytes,
+            f"is {stated}, but data_record_length less data_bytes and suffix_bytes is {room}",
+        )
+    return room
+
+
 class SarImage:
-    def __init__(self, file: File, signal: type[SignalPrefix], warn: Callable[[str], None]) -> None:
+    def __init__(self, file: File, dialect: Dialect, warn: Callable[[str], None]) -> None:
         layout = SarImageDescriptor
         self.file = file
         self.descriptor = descriptor = first_record(file, layout)
@@ -33,24 +46,20 @@ class SarImage:
             descriptor.fail(layout.sample_format_code, f"is '{code}', not C*8 or IU2{raw}")
         sample = _SAMPLES[code]
         self.is_complex = sample == "complex64"
-        self.layout: type[LinePrefix] = signal if self.is_complex else ProcessedPrefix
 
-        prefix = descriptor.need(layout.prefix_bytes)
-        suffix = descriptor.suffix_bytes or 0
-        room = descriptor.need(layout.data_record_length) - descriptor.need(layout.data_bytes)
-        if prefix != room - suffix or suffix < 0:
-            descriptor.fail(
-                layout.prefix_bytes,
-                f"is {prefix}, but data_record_length less data_bytes and suffix_bytes is "
-                f"{room - suffix}",
-            )
-        if prefix < _SHORTEST_PREFIX[sample]:
-            descriptor.fail(layout.prefix_bytes, f"is {prefix}, too short for a line prefix")
-        self.source = record_source(file, descriptor, sample, prefix, layout.data_bytes, warn)
-        if self.is_complex:
-            self.source = self.source._replace(lost=(SignalPrefix.invalid_line.first - 1, 1))
-        self.first, self.last = end_records(file, self.source, self.layout, warn)
-        self.bursts = self._bursts()
+        prefix = _prefix_bytes(descriptor)
+        # ESA's processor puts complex samples behind the processed-data prefix.
+        is_processed = link_at(file, len(descriptor.data)).matches(ProcessedPrefix)
+        is_signal = self.is_complex and prefix >= _SHORTEST_SIGNAL_PREFIX and not is_processed
+        self.layout: type[LinePrefix] = dialect.signal if is_signal else dialect.processed
+        source = record_source(file, descriptor, sample, prefix, layout.data_bytes, warn)
+        if is_signal:
+            source = source._replace(lost=(SignalPrefix.invalid_line.first - 1, 1))
+        self.surveyed = survey(file, source, self.layout, warn)
+        self.source, self.first, self.last, self.cut = self.surveyed
+        self.bursts = None
+        with costing("its bursts cannot be told apart", warn):
+            self.bursts = self._bursts()
 
     def _bursts(self) -> Bursts | None:
         descriptor = self.descriptor
@@ -63,6 +72,8 @@ class SarImage:
                 f"is {descriptor.burst_count}, but {self.source.height} lines are not that many "
                 f"bursts of {lines}",
             )
+        if self.cut:
+            descriptor.fail(SarImageDescriptor.burst_count, "does not hold with lines cut off")
         return Bursts(descriptor.burst_count, lines, descriptor.burst_overlap_lines)
 
     def prefix(self, line: int) -> LinePrefix | None:
@@ -70,7 +81,7 @@ class SarImage:
             return self.first
         if line == self.source.height - 1 and self.last:
             return self.last
-        return line_record(self.file, self.source, self.layout, line)
+        return sound_record(self.file, self.source, self.layout, line)
 
     @property
     def polarization(self) -> str | None:
@@ -79,15 +90,3 @@ class SarImage:
             return None
         codes = (self.first.transmit_polarization, self.first.receive_polarization)
         return "".join("V" if code else "H" for code in codes) if set(codes) <= {0, 1} else None
-
-
-def line_time(prefix: LinePrefix | None) -> datetime | None:
-    """Only signal records give one. Its date may still be that of the first line."""
-    if not isinstance(prefix, SignalPrefix):
-        return None
-    seconds = (prefix.millisecond_of_day or 0) / 1e3
-    # Microseconds can be zero or blank; where they are real, they agree with the milliseconds.
-    precise = (prefix.microsecond_of_day or 0) / 1e6
-    if precise and abs(precise - seconds) < 1:
-        seconds = precise
-    return day_time(prefix.year, prefix.day_of_year, seconds)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
 from ...geometry.arithmetic import spread
-from ...records.sar_image import SignalPrefix
-from ...records.times import same_pass
-from .image import SarImage, line_time
+from ...records.sar_image import LinePrefix, ProcessedPrefix, SignalPrefix
+from ...records.times import day_time, same_pass
+from .image import SarImage
 
 _EVEN_SAMPLES = 5
 _MAX_SAMPLES = 80
+_LONGEST_PASS = timedelta(hours=1)
 
 
 class Line(NamedTuple):
@@ -23,52 +24,92 @@ class Line(NamedTuple):
     positions: tuple[tuple[float, float], ...]  # first, middle and last pixel; or none
 
 
-def sample_lines(image: SarImage, first: int, count: int) -> list[Line]:
-    """Lines between which time and range run straight. Numbers count from `first`."""
-    found: dict[int, Line | None] = {}
+class Stretch:
+    """`count` lines of an image from line `first`, from which their numbers count."""
 
-    def read(number: int) -> Line | None:
-        if number not in found:
-            prefix = image.prefix(first + number)
-            found[number] = None
-            if isinstance(prefix, SignalPrefix) and prefix.invalid_line != 1:
-                found[number] = _line(number, prefix)
-        return found[number]
+    def __init__(self, image: SarImage, first: int, count: int, centre: datetime | None) -> None:
+        self.image = image
+        self.first = first
+        self.count = count
+        self._present = min(count, image.source.lines_in_file - first)
+        # A prefix keeps the date of the file's first line after midnight.
+        self._near = centre or _time(image.first, None)
+        self._found: dict[int, Line | None] = {}
 
-    def known() -> list[Line]:
-        return [line for _, line in sorted(found.items()) if line]
+    def line(self, number: int) -> Line | None:
+        """None for a lost line, whose prefix is not to be trusted."""
+        if number not in self._found:
+            prefix = self.image.prefix(self.first + number)
+            lost = isinstance(prefix, SignalPrefix) and prefix.invalid_line == 1
+            self._found[number] = _line(number, prefix, self._near) if prefix and not lost else None
+        return self._found[number]
 
-    present = min(count, image.source.lines_in_file - first)
-    for position in spread(0, present - 1, _EVEN_SAMPLES) if present > 0 else ():
-        # A lost line's prefix is not to be trusted, so a neighbour stands in.
-        inward = 1 if position < present / 2 else -1
-        nearby = (round(position) + inward * offset for offset in (0, 1, 4, 16))
-        next((number for number in nearby if 0 <= number < present and read(number)), None)
+    def _at_or_near(self, position: float) -> Line | None:
+        inward = 1 if position < self._present / 2 else -1
+        nearby = (round(position) + inward * offset for offset in (0, 1, 4, 16, 64, 256))
+        return next(filter(None, (self.line(n) for n in nearby if 0 <= n < self._present)), None)
 
-    # Bisect down to the very line at which the range gate or the PRF changes.
-    gaps = list(pairwise(known()))
-    while gaps and len(found) < _MAX_SAMPLES:
-        before, after = gaps.pop(0)
-        steady = before.prf == after.prf
-        if steady and abs(before.slant_range - after.slant_range) <= 1:
-            continue
-        middle = read((before.number + after.number) // 2)
-        if middle is None or middle is before:
-            continue
-        share = (middle.number - before.number) / (after.number - before.number)
-        drifted = before.slant_range + share * (after.slant_range - before.slant_range)
-        if not steady or abs(middle.slant_range - drifted) > 1:
-            gaps += [(before, middle), (middle, after)]
+    def ends(self) -> list[Line]:
+        """Two lines far apart; or close together, where reaching far would inflate the file."""
+        last = min(self._present - 1, 63) if self.image.file.seeks_slowly else self._present - 1
+        found = filter(None, (self._at_or_near(0), self._at_or_near(last)))
+        return list({line.number: line for line in found}.values())
 
-    lines = known()
-    start = next((line.time for line in lines if line.time), None)
-    return [
-        line._replace(time=same_pass(line.time, start)) if line.time and start else line
-        for line in lines
-    ]
+    def time_of(self, number: int) -> datetime | None:
+        """Carried on from other lines, where this one gives none."""
+        if number >= self._present:
+            return None
+        if (line := self.line(number)) and line.time:
+            return line.time
+        timed = [(line.number, line.time) for line in self.sampled() if line.time]
+        if len(timed) < 2:
+            return None
+        (a, start), (b, end) = timed[:2] if number < self._present / 2 else timed[-2:]
+        return start + (end - start) * (number - a) / (b - a)
+
+    def sampled(self) -> list[Line]:
+        """Lines between which time and range run straight."""
+        for position in spread(0, self._present - 1, _EVEN_SAMPLES) if self._present > 0 else ():
+            self._at_or_near(position)
+
+        # Bisect down to the very line at which the range gate or the PRF changes.
+        gaps = list(pairwise(self._known()))
+        while gaps and len(self._found) < _MAX_SAMPLES:
+            before, after = gaps.pop(0)
+            steady = before.prf == after.prf
+            if steady and abs(before.slant_range - after.slant_range) <= 1:
+                continue
+            middle = self.line((before.number + after.number) // 2)
+            if middle is None or middle is before:
+                continue
+            share = (middle.number - before.number) / (after.number - before.number)
+            drifted = before.slant_range + share * (after.slant_range - before.slant_range)
+            if not steady or abs(middle.slant_range - drifted) > 1:
+                gaps += [(before, middle), (middle, after)]
+        return self._known()
+
+    def _known(self) -> list[Line]:
+        return [line for _, line in sorted(self._found.items()) if line]
 
 
-def _line(number: int, prefix: SignalPrefix) -> Line:
+def _time(prefix: LinePrefix | None, near: datetime | None) -> datetime | None:
+    if prefix is None:
+        return None
+    seconds = (prefix.millisecond_of_day or 0) / 1e3
+    # Microseconds can be zero or blank; where they are real, they agree with the milliseconds.
+    precise = (prefix.microsecond_of_day or 0) / 1e6 if isinstance(prefix, SignalPrefix) else 0
+    if precise and abs(precise - seconds) < 1:
+        seconds = precise
+    # Midnight to the microsecond is far likelier to be a field that nobody filled in.
+    time = day_time(prefix.year, prefix.day_of_year, seconds) if seconds else None
+    if time is None or near is None:
+        return time
+    time = same_pass(time, near)
+    return time if abs(time - near) < _LONGEST_PASS else None
+
+
+def _line(number: int, prefix: LinePrefix, near: datetime | None) -> Line:
+    assert isinstance(prefix, (SignalPrefix, ProcessedPrefix))
     pairs = (
         (prefix.first_longitude, prefix.first_latitude),
         (prefix.middle_longitude, prefix.middle_latitude),
@@ -79,7 +120,7 @@ def _line(number: int, prefix: SignalPrefix) -> Line:
     metres = (prefix.slant_range or 0) / (100 if type(prefix).slant_range.unit == "cm" else 1)
     return Line(
         number,
-        line_time(prefix),
+        _time(prefix, near),
         metres if 1e5 < metres < 5e6 else 0.0,
         prefix.prf or 0,
         positions if given else (),

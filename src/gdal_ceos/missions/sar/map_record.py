@@ -19,16 +19,19 @@ from ...geometry.projections import (
 )
 from ...records.fields import Field
 from ...records.sar_leader import MapProjection
+from .lines import Stretch
 
 _TOLERANCE = 0.25  # m; the corners are printed to a centimetre
 
 
 class MapRecord:
-    def __init__(self, record: MapProjection, width: int, height: int) -> None:
+    def __init__(self, record: MapProjection, stretch: Stretch) -> None:
         self._record = record
-        for field, size in ((MapProjection.pixels, width), (MapProjection.lines, height)):
-            if field.value_in(record) not in (None, size):
-                record.fail(field, f"is {field.value_in(record)}, but the image has {size}")
+        self._stretch = stretch
+        width = stretch.image.source.width
+        if record.pixels not in (None, width):
+            record.fail(MapProjection.pixels, f"is {record.pixels}, but the image has {width}")
+        height = record.lines or stretch.count + stretch.image.cut
         self._pixels = [(0, 0), (width - 1, 0), (width - 1, height - 1), (0, height - 1)]
         self._geographic = self._corners(MapProjection.corner_latitude_longitude)
         if any(abs(north) > 90 or abs(east) > 360 for east, north in self._geographic):
@@ -60,10 +63,24 @@ class MapRecord:
                     for geographic, pixel in zip(self._geographic, self._pixels, strict=True)
                 ]
                 if all(miss <= _TOLERANCE for miss in misses) and (per_line / per_pixel).imag:
-                    return grid
+                    return grid.from_line(self._first_line(grid))
             except NUMERICAL_FAILURES:
                 continue
         return None
+
+    def _first_line(self, grid: MapGrid | None) -> int:
+        """Of the record's frame. An image of another height has been cut, at either end."""
+        image, height = self._stretch.image, self._pixels[2][1] + 1
+        if image.cut or image.source.height == height:
+            return image.cut
+        line = self._stretch.line(0)
+        if grid and grid.projection and line and line.positions:
+            pixel, first = grid.to_image(*grid.projection.forward(*line.positions[0]))
+            if abs(pixel) < 0.25 and abs(first - round(first)) < 0.25:
+                return round(float(first))
+        return self._record.fail(
+            MapProjection.lines, f"is {height}, but the image has {image.source.height}"
+        )
 
     @staticmethod
     def _snapped(
@@ -108,7 +125,7 @@ class MapRecord:
         if not self._geographic:
             return None
         gcps = [
-            Gcp(pixel + 0.5, line + 0.5, *geographic)
+            Gcp(pixel + 0.5, line + 0.5 - self._first_line(None), *geographic)
             for (pixel, line), geographic in zip(self._pixels, self._geographic, strict=True)
         ]
         return Geolocation.from_points("MAP_RECORD_CORNERS", gcps)

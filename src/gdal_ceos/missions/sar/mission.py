@@ -3,38 +3,29 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import ClassVar
 
 from ... import radiometry
-from ...errors import FormatError
+from ...errors import FormatError, costing
 from ...geometry.locators import Surface
 from ...geometry.orbit import Orbit, OrbitError
 from ...records.common import FileDescriptor, VolumeDescriptor
-from ...records.fields import Record
-from ...records.sar_files import TrailerDescriptor
-from ...records.sar_image import SignalPrefix
-from ...records.sar_leader import (
-    Attitude,
-    DataQuality,
-    Facility,
-    MapProjection,
-    PlatformPosition,
-    Polynomials,
-    Radiometric,
-)
-from ...records.sar_summary import DataSetSummary
+from ...records.sar_leader import MapProjection, PlatformPosition, Polynomials
 from ...records.text import KeyValues
-from ...scene import LineRecords, Mission, OwnLayer, Raster, Request, Scene, radar_band
+from ...scene import LineRecords, Mission, Raster, Request, Scene, radar_band
 from ...storage import File, Folder
 from . import acquisition, files
 from .delivery import Delivery
+from .dialect import Dialect
 from .geometry import SarGeometry
 from .legacy_keys import legacy_items
+from .lines import Stretch
 from .map_record import MapRecord
-from .metadata import read_metadata
-from .quicklook import quicklook
+from .metadata import of_scan, read_metadata
+from .polynomial import checked_polynomial
+from .quicklook import preview_layers
 from .selection import Selection, select
 
 
@@ -45,37 +36,28 @@ class SarMission(Mission):
     volume_set_id: ClassVar[str]  # patterns, which the headers' fields must start with
     file_id: ClassVar[str]
     scene_id: ClassVar[str]
-    signal_prefix: ClassVar[type[SignalPrefix]] = SignalPrefix
-    trailer_layout: ClassVar[type[TrailerDescriptor]] = TrailerDescriptor
-    leader_layouts: ClassVar[Mapping[str, type[Record]]] = {
-        "CEOS_DATA_SET_SUMMARY": DataSetSummary,
-        "CEOS_MAP_PROJECTION": MapProjection,
-        "CEOS_PLATFORM_POSITION": PlatformPosition,
-        "CEOS_ATTITUDE": Attitude,
-        "CEOS_RADIOMETRIC": Radiometric,
-        "CEOS_DATA_QUALITY": DataQuality,
-        "CEOS_FACILITY": Facility,
-    }
+    dialect: ClassVar[Dialect] = Dialect()
 
     def mode(self, delivery: Delivery) -> str | None:
         raise NotImplementedError
 
     def formula(self, delivery: Delivery, selection: Selection) -> radiometry.Formula:
-        is_complex = next(iter(selection.images.values())).is_complex
-        return radiometry.JAXA_COMPLEX if is_complex else radiometry.JAXA_DETECTED
+        if selection.items.get("SCANSAR_METHOD") == "FULL_APERTURE":
+            return radiometry.JAXA_COMPLEX._replace(
+                refusal="JAXA's calibration formula does not hold for full-aperture ScanSAR"
+            )
+        return radiometry.JAXA_COMPLEX if selection.image.is_complex else radiometry.JAXA_DETECTED
 
     def satellite(self, delivery: Delivery) -> str:
         return self.name
 
-    def radar(self, delivery: Delivery) -> acquisition.Radar:
+    def radar(self, delivery: Delivery, selection: Selection) -> acquisition.Radar:
         if delivery.data_set is None:
             return acquisition.Radar()
         return acquisition.read_radar(delivery.data_set, zero_doppler=True, oversampled=False)
 
-    def polynomial(self, delivery: Delivery, geometry: SarGeometry) -> Surface | None:
-        record = delivery.leader.record(Polynomials) if delivery.leader else None
-        found = acquisition.read_polynomial(record, geometry.width, geometry.height)
-        return found.to_ground if found else None
+    def finished(self, scene: Scene, delivery: Delivery, selection: Selection) -> Scene:
+        return scene
 
     def has_header(self, file: File) -> bool:
         role = files.role_of(file)
@@ -86,30 +68,37 @@ class SarMission(Mission):
         return role is not None and re.match(pattern, (text or "").upper()) is not None
 
     def claims(self, file: File) -> bool:
-        if files.is_summary(file):
-            named = KeyValues(file).text("Scs_SceneID") or ""
-            return re.match(self.scene_id, named.upper()) is not None
-        return self.has_header(file)
+        if not files.is_summary(file):
+            return self.has_header(file)
+        summary = KeyValues(file)
+        is_ceos = (summary.text("Pdi_ProductFormat") or "").upper() != "GEOTIFF"
+        return is_ceos and bool(
+            re.match(self.scene_id, (summary.text("Scs_SceneID") or "").upper())
+        )
 
     def entries(self, folder: Folder) -> list[File]:
         return files.entries(folder, self.has_header)
 
     def open(self, request: Request) -> Scene:
-        delivery = Delivery(request, self.has_header, self.leader_layouts, self.trailer_layout)
+        delivery = Delivery(request, self.has_header, self.dialect)
         if delivery.level == "1.0":
             raise FormatError(
                 f"{request.entry.path}: this is {self.name} level 1.0, raw echoes that need a SAR "
                 "processor to become an image; level 1.1 and above can be read"
             )
         is_scansar = "SCANSAR" in (self.mode(delivery) or "").upper() and delivery.level == "1.1"
-        selection = select(delivery, self.signal_prefix, is_scansar)
+        selection = select(delivery, is_scansar)
         delivery.warn_of_missing_files()
-        images = selection.images
+        images, stretch = selection.images, None
+        if images:
+            stretch = Stretch(
+                selection.image, selection.first_line, selection.lines, delivery.centre_time
+            )
         map_record = delivery.leader.record(MapProjection) if delivery.leader else None
         volume = delivery.volume.descriptor if delivery.volume else None
         legacy = legacy_items(volume, delivery.data_set, map_record, self.radar_band, len(images))
         scene = Scene(
-            read_metadata(delivery, selection)._replace(
+            read_metadata(delivery, selection, stretch)._replace(
                 mission=self.satellite(delivery), sensor=self.sensor, mode=self.mode(delivery)
             ),
             delivery.paths([image.file for image in images.values()]),
@@ -119,53 +108,49 @@ class SarMission(Mission):
             orbit=partial(_orbit_or_none, delivery),
             may_lack_bands=selection.may_lack_images,
         )
-        if images:
-            scene = self._with_images(scene, delivery, selection, map_record)
-        shows_whole_image = "BURST" not in selection.items and (images or not selection.parts)
-        if delivery.trailer_file and shows_whole_image and self.holds_quicklook(delivery):
-            load = partial(quicklook, delivery, selection.scan, scene.samples)
-            scene = scene._replace(own_layers={"QUICKLOOK": OwnLayer("quicklook", load)})
-        return self.finished(scene, delivery)
-
-    def holds_quicklook(self, delivery: Delivery) -> bool:
-        """Going by the file's size saves reading it."""
-        return delivery.trailer_file is not None and delivery.trailer_file.size > 720
-
-    def finished(self, scene: Scene, delivery: Delivery) -> Scene:
-        return scene
+        if stretch:
+            scene = self._with_images(scene, delivery, selection, stretch, map_record)
+        if "BURST" not in selection.items and (images or not selection.parts):
+            scene = _with_previews(scene, delivery, selection)
+        return self.finished(scene, delivery, selection)
 
     def _with_images(
-        self, scene: Scene, delivery: Delivery, selection: Selection, record: MapProjection | None
+        self,
+        scene: Scene,
+        delivery: Delivery,
+        selection: Selection,
+        stretch: Stretch,
+        record: MapProjection | None,
     ) -> Scene:
-        request, leader = delivery.request, delivery.leader
-        sources = {name: selection.source(image) for name, image in selection.images.items()}
-        image = next(iter(selection.images.values()))
+        request, leader, image = delivery.request, delivery.leader, selection.image
+        sources = {name: selection.source(each) for name, each in selection.images.items()}
         nodata = None if image.is_complex else 0
         bands = tuple(radar_band(name, source, nodata) for name, source in sources.items())
         raster = Raster(image.source.width, selection.lines, bands)
-
-        geometry = SarGeometry(
-            image,
-            selection.first_line,
-            selection.lines,
-            self.radar(delivery),
-            partial(_orbit, delivery),
-            request.warn,
-        )
+        radar, read_orbit = self.radar(delivery, selection), cache(partial(_orbit, delivery))
         if leader and not image.is_complex:
-            raster = self._on_map(raster, delivery, geometry, record)
-        elif leader and selection.overlapping:
+            raster = _on_map(raster, request, record, stretch)
+
+        def read_surface() -> Surface | None:
+            if raster.map_grid:
+                return raster.map_grid.to_ground
+            # One polynomial cannot hold for several scans.
+            return None if selection.scan else _polynomial(delivery, stretch, radar, read_orbit)
+
+        geometry = SarGeometry(stretch, radar, read_orbit, read_surface, request.warn)
+        if leader and selection.overlapping:
             scene = scene._replace(items={**scene.items, "CONTINUOUS_GRID": "NO"})
             request.warn(
                 f"{image.file.path}: the bursts of a SPECAN scan overlap on the ground, so as a "
                 "whole it is no continuous grid and is not georeferenced; choose a BURST"
             )
-        elif leader:
-            # One polynomial cannot hold for several scans.
-            geometry.surface = None if selection.scan else self.polynomial(delivery, geometry)
+        elif leader and image.is_complex:
             raster = raster._replace(geolocate=lambda: geometry.geolocation)
+        if leader and selection.scan:
+            scene = scene._replace(metadata=of_scan(scene.metadata, stretch, radar, read_orbit))
 
-        incidence = (lambda: geometry.incidence) if leader else None
+        has_angles = leader and (any(radar.incidence) or leader.has(PlatformPosition))
+        incidence = (lambda: geometry.incidence) if has_angles else None
         where = f"{leader.file.path if leader else request.entry.path}: the radiometric record's"
         calibration = radiometry.calibration(
             request,
@@ -180,32 +165,46 @@ class SarMission(Mission):
             incidence=incidence,
             line_records=LineRecords(image.layout, sources),
             slant_range=lambda: geometry.slant_range,
+            line_time=None if selection.overlapping else geometry.line_times,
         )
 
-    def _on_map(
-        self,
-        raster: Raster,
-        delivery: Delivery,
-        geometry: SarGeometry,
-        record: MapProjection | None,
-    ) -> Raster:
-        request = delivery.request
-        placed = MapRecord(record, raster.width, raster.height) if record else None
+
+def _with_previews(scene: Scene, delivery: Delivery, selection: Selection) -> Scene:
+    asked = delivery.request.options.layer == "BROWSE"
+    browse = delivery.files.browse_images(selection.named_scan, asked)
+    # They show the whole scene, whatever is left of the image.
+    frame = None if selection.images and selection.image.cut else scene.samples
+    return scene._replace(
+        own_layers=preview_layers(delivery, selection.scan, browse, frame),
+        files=(*scene.files, *(file.path for file in browse.values())),
+    )
+
+
+def _polynomial(
+    delivery: Delivery, stretch: Stretch, radar: acquisition.Radar, read_orbit: Callable[[], Orbit]
+) -> Surface | None:
+    record = delivery.leader.record(Polynomials) if delivery.leader else None
+    with costing("the line prefixes are used instead", delivery.request.warn):
+        return checked_polynomial(record, stretch, radar, read_orbit)
+    return None
+
+
+def _on_map(
+    raster: Raster, request: Request, record: MapProjection | None, stretch: Stretch
+) -> Raster:
+    with costing("it is not georeferenced", request.warn):
+        placed = MapRecord(record, stretch) if record else None
         if placed and (grid := placed.grid()):
-            projection = grid.projection
-            assert projection is not None
-            geometry.surface = lambda pixel, line: projection.inverse(*grid.to_map(pixel, line))
             return raster._replace(map_grid=grid)
         corners = placed.corner_gcps() if placed else None
         if record and corners:
-            geometry.surface = self.polynomial(delivery, geometry)
             request.warn(
                 f"{record.path}: the map projection record's projected and geographic corners "
                 "disagree, so it has GCPs at the geographic corners and no geotransform"
             )
             return raster._replace(geolocate=lambda: corners)
         request.warn(f"{request.entry.path}: the leader gives no map corners: not georeferenced")
-        return raster
+    return raster
 
 
 def _orbit(delivery: Delivery) -> Orbit:

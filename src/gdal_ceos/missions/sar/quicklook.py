@@ -1,17 +1,68 @@
-"""The low-resolution image that follows a trailer's descriptor, with no record header."""
+"""The publisher's small images: the browse JPEGs, and the one behind the trailer's descriptor."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
 
 from ...description import Band, RecordSource
 from ...errors import OptionError
 from ...records.sar_files import Alos2TrailerDescriptor, AlosTrailerDescriptor, LowResolutionImage
 from ...records.walker import HEADER_BYTES
-from ...scene import Raster
+from ...scene import OwnLayer, Raster, radar_band
+from ...storage import File
+from ..delivered import Delivered, check_same_size
 from .delivery import Delivery
 
+_NOMINAL_SPACINGS = (50.0, 100.0, 500.0)  # m
 
-def quicklook(delivery: Delivery, scan: int | None, scene: Raster | None) -> Raster:
-    """It has the same frame as its scene."""
+
+def browse_layer(files: Mapping[str, File], scene: Raster | None) -> dict[str, OwnLayer]:
+    return {"BROWSE": OwnLayer("browse image", partial(_browse, files, scene))} if files else {}
+
+
+def preview_layers(
+    delivery: Delivery, scan: int | None, browse: Mapping[str, File], scene: Raster | None
+) -> dict[str, OwnLayer]:
+    layers = browse_layer(browse, scene)
+    # Going by the file's size saves reading it.
+    has_layout = issubclass(
+        delivery.dialect.trailer, (Alos2TrailerDescriptor, AlosTrailerDescriptor)
+    )
+    if has_layout and delivery.trailer_file and delivery.trailer_file.size > 720:
+        load = partial(_quicklook, delivery, scan, scene, bool(browse))
+        layers["QUICKLOOK"] = OwnLayer("" if browse else "quicklook", load)
+    return layers
+
+
+def _placed(small: Raster, scene: Raster | None) -> Raster:
+    """It has its scene's frame, but on a map a last cell that is not whole is dropped."""
+    if scene is None:
+        return small
+    across, down = scene.width / small.width, scene.height / small.height
+    size = round(scene.map_grid.pixel_size[0], 4) if scene.map_grid else 0
+    for factor in (spacing / size for spacing in _NOMINAL_SPACINGS if size):
+        if abs(scene.width / factor - small.width) < 1 > abs(scene.height / factor - small.height):
+            across = down = factor
+    return scene.coarsened(across, down)._replace(
+        width=small.width, height=small.height, bands=small.bands
+    )
+
+
+def _browse(files: Mapping[str, File], scene: Raster | None) -> Raster:
+    images = {name: Delivered(file, "JPEG") for name, file in files.items()}
+    check_same_size(list(images.values()))
+    bands = tuple(
+        radar_band(name, image.source)._replace(description=f"{name} browse image")
+        for name, image in images.items()
+    )
+    width, height = next(iter(images.values())).facts[:2]
+    return _placed(Raster(width, height, bands), scene)
+
+
+def _quicklook(
+    delivery: Delivery, scan: int | None, scene: Raster | None, has_browse: bool
+) -> Raster:
     trailer, file = delivery.trailer, delivery.trailer_file
     layout = None
     if isinstance(trailer, Alos2TrailerDescriptor):
@@ -27,10 +78,11 @@ def quicklook(delivery: Delivery, scan: int | None, scene: Raster | None) -> Ras
         delivery.request.warn(f"{file.path}: it is cut short: it holds {present} of {height} lines")
     source = RecordSource(file.path, "uint16", width, height, start, stride, prefix, present)
     bands = (Band("QUICKLOOK", "quicklook", source, nodata=0),)
-    if scene is None:
-        return Raster(width, height, bands)
-    placed = scene.coarsened(scene.width / width, scene.height / height)
-    return placed._replace(width=width, height=height, bands=bands)
+    if has_browse:
+        delivery.request.warn(
+            f"{file.path}: JAXA leaves this image all but blank; use LAYER=BROWSE"
+        )
+    return _placed(Raster(width, height, bands), scene)
 
 
 def _alos2_layout(trailer: Alos2TrailerDescriptor, index: int) -> tuple[int, int, int, int] | None:

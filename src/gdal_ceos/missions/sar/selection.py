@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ...description import RecordSource
 from ...errors import FormatError, OptionError
 from ...options import POLARIZATIONS
-from ...records.sar_image import SignalPrefix
 from ...scene import Part
 from ...storage import File
 from ..image_file import check_alike
@@ -27,12 +26,18 @@ class Selection(NamedTuple):
     lines: int = 0
     overlapping: bool = False  # bursts one after another, which is no continuous grid
     may_lack_images: bool = False
+    named_scan: tuple[str, int] | None = None  # the end of its files' names
+
+    @property
+    def image(self) -> SarImage:
+        """The first, which speaks for the others."""
+        return next(iter(self.images.values()))
 
     def source(self, image: SarImage) -> RecordSource:
         return image.source._replace(first_line=self.first_line, height=self.lines)
 
 
-def select(delivery: Delivery, signal: type[SignalPrefix], is_scansar: bool) -> Selection:
+def select(delivery: Delivery, is_scansar: bool) -> Selection:
     request, files = delivery.request, delivery.files
     options, entry = request.options, request.entry.path
     scans = files.scans(likely=is_scansar)
@@ -48,26 +53,42 @@ def select(delivery: Delivery, signal: type[SignalPrefix], is_scansar: bool) -> 
         return _list_of_scans(delivery, scans)
 
     scan = chosen[0] if chosen else None
-    expected = delivery.volume.image_count // max(len(scans), 1) if delivery.volume else None
+    expected = delivery.volume.image_count if delivery.volume else None
+    if scans and expected:
+        expected = delivery.polarization_count or expected // len(scans)
+    if options.scan is None and not files.lone_image:
+        _warn_of_missing_scans(delivery, scans)
     found = [file for file in files.images(scan, expected) if file.size]
-    if not found and options.layer != "QUICKLOOK":
+    if not found and options.layer not in ("QUICKLOOK", "BROWSE"):
         raise FormatError(f"{entry}: its image files (IMG-HH-{files.stem} …) are missing or empty")
     if found and expected and len(found) < expected and not files.lone_image:
         request.warn(
             f"{entry}: the volume directory lists {expected} image files here, but only "
             f"{', '.join(file.name for file in found)} can be found: a polarisation is missing"
         )
-    images = _by_polarization(delivery, found, signal)
+    images = _by_polarization(delivery, found)
     if not images:
-        return Selection({})
+        return Selection({}, named_scan=scan)
     may_lack = not files.lone_image and (not expected or len(found) < expected)
-    return _choose_lines(delivery, images, scan)._replace(may_lack_images=may_lack)
+    return _choose_lines(delivery, images, scan)._replace(may_lack_images=may_lack, named_scan=scan)
+
+
+def _warn_of_missing_scans(delivery: Delivery, scans: list[tuple[str, int]]) -> None:
+    if not scans or not delivery.volume:
+        return
+    images, each = delivery.volume.image_count, delivery.polarization_count
+    if images // each > len(scans) if each else images % len(scans):
+        found = "1 scan" if len(scans) == 1 else f"{len(scans)} scans"
+        total = f" of its {images // each}" if each else ""
+        delivery.request.warn(
+            f"{delivery.request.entry.path}: only {found}{total} can be found "
+            f"({', '.join(str(number) for _, number in scans)}): the other scans are missing"
+        )
 
 
 def _list_of_scans(delivery: Delivery, scans: list[tuple[str, int]]) -> Selection:
     options, entry = delivery.request.options, delivery.request.entry.path
-    if delivery.volume and delivery.volume.image_count % len(scans):
-        delivery.request.warn(f"{entry}: only {len(scans)} scans can be found: some are missing")
+    _warn_of_missing_scans(delivery, scans)
     parts = [Part(entry, options._replace(scan=n), f"scan {n}") for _, n in scans]
     if options.layer is None:  # something that a viewer can show
         shown = options._replace(layer="INTENSITY", unit="DB")
@@ -78,12 +99,12 @@ def _list_of_scans(delivery: Delivery, scans: list[tuple[str, int]]) -> Selectio
     return Selection({}, tuple(parts), items)
 
 
-def _by_polarization(
-    delivery: Delivery, found: list[File], signal: type[SignalPrefix]
-) -> dict[str, SarImage]:
+def _by_polarization(delivery: Delivery, found: list[File]) -> dict[str, SarImage]:
     warn = delivery.request.warn
-    images = [SarImage(delivery.files.checked(file, "IMG"), signal, warn) for file in found]
-    check_alike([image.source for image in images])
+    images = [
+        SarImage(delivery.files.checked(file, "IMG"), delivery.dialect, warn) for file in found
+    ]
+    check_alike([image.surveyed for image in images])
     in_names = [polarization_in_name(file) for file in found]
     names = [image.polarization or name for image, name in zip(images, in_names, strict=True)]
     if len(set(names)) < len(names):
@@ -109,16 +130,15 @@ def _choose_lines(
     bursts = image.bursts
     in_prefix = image.first.scan if image.first and image.is_complex else None
     number = scan[1] if scan else in_prefix if in_prefix in range(1, 8) else None
+    in_bursts = bool(bursts or image.descriptor.burst_count or (scan and scan[0] == "B"))
     items = {}
     if number:
         if options.scan not in (None, number):
             raise OptionError(f"{entry}: there is no SCAN={options.scan}; use {number}")
-        items = {"SCAN": str(number), "SCANSAR_METHOD": METHODS["B" if bursts else "F"]}
+        items = {"SCAN": str(number), "SCANSAR_METHOD": METHODS["B" if in_bursts else "F"]}
     selection = Selection(images, (), items, number, 0, image.source.height)
     if bursts is None:
-        if scan and scan[0] == "B":
-            image.descriptor.fail(type(image.descriptor).burst_count, "is blank in a SPECAN scan")
-        return selection
+        return selection._replace(overlapping=in_bursts and image.is_complex)
 
     items |= {"BURST_COUNT": str(bursts.number), "BURST_LINES": str(bursts.lines)}
     if bursts.overlap is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 
 from ...geometry.arithmetic import Number, Polyline, length, power_series, unit
 from ...geometry.ellipsoid import GRS80
@@ -14,10 +15,10 @@ from .lines import Line
 SightAt = Callable[[Number, Number], Sight]
 
 
-def line_times(lines: Sequence[Line], orbit: Orbit) -> Polyline:
-    """Seconds after the orbit's epoch, by line."""
+def line_times(lines: Sequence[Line], epoch: datetime) -> Polyline:
+    """Seconds after `epoch`, by line."""
     timed = [(line.number, line.time) for line in lines if line.time]
-    seconds = [(time - orbit.epoch).total_seconds() for _, time in timed]
+    seconds = [(time - epoch).total_seconds() for _, time in timed]
     if len(set(seconds)) < 2:
         raise OrbitError("the line prefixes give no times")
     rounding = 1e-6 if any(time.microsecond % 1000 for _, time in timed) else 1e-3
@@ -34,7 +35,7 @@ def from_positions(lines: Sequence[Line], orbit: Orbit, radar: Radar, width: int
     if radar.zero_doppler:
         times = [arc.zero_doppler_time(row[0]) for row in targets]
     else:
-        times = list(map(line_times(lines, orbit), (line.number for line in lines)))
+        times = list(map(line_times(lines, orbit.epoch), (line.number for line in lines)))
         arc = orbit.arc(min(times), max(times))
 
     columns: list[tuple[float, ...]] = []
@@ -77,7 +78,7 @@ def from_times_and_ranges(
         raise OrbitError("the product gives no slant range, range spacing or look side")
     if not radar.zero_doppler and not (radar.doppler and radar.wavelength):
         raise OrbitError("the image is not at zero Doppler, and its Doppler centroid is blank")
-    time_at = line_times(lines, orbit)
+    time_at = line_times(lines, orbit.epoch)
     numbers, ranges = [line.number for line in ranged], [line.slant_range for line in ranged]
     range_at = Polyline.through_rounded(numbers, ranges, 1.0)
     arc = orbit.arc(*sorted((time_at(0), time_at(height - 1))))

@@ -1,0 +1,34 @@
+// From a band's description to the function that reads it. wire.py writes the description.
+#pragma once
+
+#include <memory>
+
+#include "file.h"
+#include "node.h"
+#include "request.h"
+#include "source.h"
+
+namespace ceos {
+
+// What the kernel cannot do for itself.
+class Host {
+ public:
+  virtual ~Host() = default;
+  virtual std::shared_ptr<const File> file(const std::string& path) = 0;
+  // A band that one of GDAL's drivers decodes.
+  virtual std::shared_ptr<const Source> raster(const Node& source) = 0;
+};
+
+struct Reader {
+  Sample sample = Sample::UInt8;
+  bool averages = false;  // whether a cell of several samples gives their mean
+  bool cancels = false;   // complex samples and wrapped phases cancel out when they are mixed
+  std::function<void(const Request&)> read;
+  // Null where no sample is stored.
+  std::shared_ptr<const Source> source;
+};
+
+std::shared_ptr<const Source> make_source(const Node& source, Host& host);
+Reader make_reader(const Node& band, Host& host);
+
+}  // namespace ceos

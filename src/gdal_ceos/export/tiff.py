@@ -1,0 +1,94 @@
+"""TIFF directories. GDAL words the tags that describe an image; we add those that lay it out."""
+
+from __future__ import annotations
+
+import struct
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..description import Band, Description
+from ..errors import OptionError
+from ..extras import require
+from ..metadata import geolocation_items
+from ..records.tiff import FORMATS, Tag, read_tags
+
+Tags = dict[int, Tag]
+# Bits, photometric, samples, planar, palette, extra samples, format, no data.
+# Overviews repeat these.
+SAMPLE_TAGS = (258, 262, 277, 284, 320, 338, 339, 42113)
+_GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844)
+
+
+def describing_tags(
+    description: Description, bands: Sequence[Band], items: Mapping[str, str]
+) -> Tags:
+    """From a GeoTIFF of one pixel."""
+    rasterio = require("rasterio", "rasterio")
+    profile: dict[str, Any] = {"dtype": bands[0].sample, "nodata": bands[0].nodata}
+    found = description.geolocation()
+    if grid := description.map_grid:
+        profile |= {"crs": grid.crs, "transform": rasterio.Affine.from_gdal(*grid.geotransform)}
+    elif found:
+        point = require("rasterio.control", "rasterio").GroundControlPoint
+        gcps = [point(g.line, g.pixel, g.longitude, g.latitude, g.height) for g in found.gcps]
+        profile |= {"crs": "EPSG:4326", "gcps": gcps}
+        items = {**items, **geolocation_items(found)}
+    if not bands[0].palette:
+        profile["photometric"] = "MINISBLACK"
+    if bands[-1].color == "Alpha":
+        profile["alpha"] = "YES"
+    with (
+        warnings.catch_warnings(),
+        rasterio.Env(GDAL_PAM_ENABLED="NO"),
+        rasterio.MemoryFile() as file,
+    ):
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        with file.open(driver="GTiff", width=1, height=1, count=len(bands), **profile) as model:
+            model.update_tags(**items)
+            if found and found.rpc:
+                model.update_tags(ns="RPC", **found.rpc.as_metadata())
+            for number, band in enumerate(bands, 1):
+                _describe_band(model, number, band)
+        data = file.read()
+    tags = read_tags(lambda at, count: data[at : at + count], "", SAMPLE_TAGS + _GEO_TAGS)
+    if grid and 34735 not in tags:
+        raise OptionError(f"{description.entry}: a GeoTIFF cannot hold that CRS")
+    return tags
+
+
+def _describe_band(model: Any, number: int, band: Band) -> None:
+    model.set_band_description(number, band.description)
+    model.set_band_unit(number, band.unit)
+    for domain, items in band.metadata.items():
+        model.update_tags(number, ns=domain or None, **items)
+    if band.palette:
+        model.write_colormap(number, dict(enumerate(band.palette)))
+    if band.scaling:
+        model.scales, model.offsets = (
+            (own, *others[1:])
+            for own, others in zip(band.scaling, (model.scales, model.offsets), strict=True)
+        )
+
+
+def header(directories: Sequence[Tags], is_big: bool, preamble: bytes = b"") -> bytes:
+    """The start of a little-endian file. Its length does not depend on the tags' values."""
+    word, count_word = ("Q", "Q") if is_big else ("I", "H")
+    size = struct.calcsize("<" + word)
+    start = b"II+\0\x08\0\0\0" if is_big else b"II*\0"
+    preamble += bytes(len(preamble) % 2)
+    data = bytearray(start + struct.pack("<" + word, len(start) + size + len(preamble)) + preamble)
+    for index, tags in enumerate(directories, 1):
+        table = struct.pack("<" + count_word, len(tags))
+        values_at, values = len(data) + len(table) + len(tags) * (4 + 2 * size) + size, b""
+        for code, (kind, numbers) in sorted(tags.items()):
+            packed = struct.pack(f"<{len(numbers)}{FORMATS[kind]}", *numbers)
+            table += struct.pack(f"<HH{word}", code, kind, len(numbers))
+            if len(packed) <= size:
+                table += packed.ljust(size, b"\0")
+            else:
+                table += struct.pack("<" + word, values_at + len(values))
+                values += packed + bytes(len(packed) % 2)
+        following = values_at + len(values) if index < len(directories) else 0
+        data += table + struct.pack("<" + word, following) + values
+    return bytes(data)

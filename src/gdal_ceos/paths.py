@@ -1,0 +1,60 @@
+"""Paths as GDAL spells them. A URL's query, which may sign it, stays at its end."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+
+_ARCHIVES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tar.gz": "/vsitar/", ".tgz": "/vsitar/"}
+
+
+def split_query(path: str) -> tuple[str, str]:
+    """The query keeps its question mark. One in braces belongs to an archive, and stays there."""
+    match = re.fullmatch(r"([^{]*?https?://[^?]*)(\?.*)", path, re.DOTALL)
+    return (match[1], match[2]) if match else (path, "")
+
+
+def unsigned(name: str) -> str:
+    """For what is stored: a signature is a secret, and changes."""
+    return re.sub(r'(https?://[^?"]*)\?[^}"]*', r"\1", name)
+
+
+def name_of(path: str) -> str:
+    return posixpath.basename(split_query(path)[0])
+
+
+def parent_of(path: str) -> str:
+    base, query = split_query(path)
+    return posixpath.dirname(base) + query
+
+
+def joined(folder: str, name: str) -> str:
+    base, query = split_query(folder)
+    return posixpath.join(base, name) + query
+
+
+def inside_archive(path: str) -> str | None:
+    """The top folder of the archive that `path` names."""
+    base, query = split_query(path)
+    head = next((head for tail, head in _ARCHIVES.items() if base.lower().endswith(tail)), None)
+    return head and (f"{head}{{{path}}}" if query else head + path)
+
+
+def is_url(path: str) -> bool:
+    return re.match(r"[A-Za-z][\w+.-]*(://|::)", path) is not None
+
+
+def absolute(path: str, working_directory: str) -> str:
+    path = path if split_query(path)[1] else path.rstrip("/") or path
+    if chained := re.fullmatch(r"(zip|tar)://(.*?)::(.+)", path, re.DOTALL):  # fsspec's spelling
+        archive = absolute(chained[3], working_directory)
+        archive = f"{{{archive}}}" if split_query(archive)[1] else archive
+        return f"/vsi{chained[1]}/{archive}/{chained[2]}".rstrip("/")
+    if inner := re.match(r"(/vsi(?:zip|tar)/)(?!vsi|\{)(.+)", path, re.DOTALL):
+        archive = absolute(inner[2], working_directory)
+        return inner[1] + (f"{{{archive}}}" if split_query(archive)[1] else archive)
+    if path.startswith("/vsi") or is_url(path):
+        return path
+    # Not normpath, which would undo a ".." that follows a symbolic link.
+    steps = posixpath.join(working_directory, path).split("/")
+    return "/" + "/".join(step for step in steps if step not in ("", "."))

@@ -1,0 +1,44 @@
+"""ALOS-2 as GeoTIFF, with look-up tables."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..geometry.projections import ITRF97
+from . import landscape, maps
+from .flight import swaths_of
+from .geotiff import corner_points, write_geotiff
+from .sar import summary_text
+from .sar_family import family_of, is_complex
+from .spec import Sample, Spec
+
+_COMPLEX_OFFSET = -70.0  # dB, at which I and Q suit 16 bits
+
+
+def write_alos2_geotiff(folder: Path, spec: Spec) -> Sample:
+    family, rows, names = family_of(spec), range(spec.lines), []
+    swaths = swaths_of(spec, family.wavelength)
+    for band in spec.polarizations:
+        image, table = f"IMG-{band}-{family.stem}.tif", f"LUT-{band}-{family.stem}.txt"
+        if is_complex(spec):
+            # The gain of each column undoes a slope across the swath.
+            slope = np.linspace(1, 0.8, spec.pixels)
+            echoes = landscape.echoes(band, rows, spec.lines, spec.pixels, _COMPLEX_OFFSET) * slope
+            parts = np.array([echoes.real, echoes.imag]).round().astype(np.int16)
+            write_geotiff(
+                folder / image, parts, None, gcps=corner_points(swaths[0]), crs="EPSG:4326"
+            )
+            gains = slope * 10 ** (-_COMPLEX_OFFSET / 20)
+        else:
+            factor = spec.calibration_factor or -83.0
+            grid = maps.grid_of(spec, maps.projection_of(spec, ITRF97))
+            values = landscape.amplitudes(spec, band, rows, factor)
+            write_geotiff(folder / image, values, grid.geotransform, crs=grid.crs)
+            gains = np.full(spec.pixels, 10 ** (-factor / 10))
+        (folder / table).write_text("".join(f" {number:.15E}\n" for number in (0, *gains)))
+        names += [image, table]
+    entry = folder / "summary.txt"
+    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"))
+    return Sample(entry, swaths)
