@@ -50,6 +50,8 @@ class Twins:
             point = rasterio.control.GroundControlPoint
             gcps = [point(line, pixel, *place) for pixel, line, *place in product.gcps]
             profile |= {"crs": "EPSG:4326", "gcps": gcps}
+        if key == "classes":
+            profile["photometric"] = "PALETTE"
         if key == "picture":
             profile["alpha"] = "YES"
         shape = product.width, product.height, len(product.bands)
@@ -58,6 +60,9 @@ class Twins:
             rasterio.open(self.geotiff, "w", "GTiff", *shape, **profile) as twin,
         ):
             twin.write(product.read())
+            if key == "classes":
+                with rasterio.open(next(entry.parent.glob("*lsmap.tif"))) as delivered:
+                    twin.write_colormap(1, delivered.colormap(1))
             if key == "complex":
                 twin.write_mask(product.read_mask().all(axis=0))
 
@@ -85,7 +90,11 @@ def random_window(random, dataset, fractional):
 
 def check_properties(ours, theirs):
     for name in ("shape", "count", "dtypes", "transform", "mask_flag_enums", "bounds"):
-        assert getattr(ours, name) == getattr(theirs, name), name
+        assert getattr(ours, name) == getattr(theirs, name), (
+            name,
+            getattr(ours, name),
+            getattr(theirs, name),
+        )
     assert repr(ours.nodatavals) == repr(theirs.nodatavals)
     assert [g.asdict() | {"id": 0} for g in ours.gcps[0]] == [
         g.asdict() | {"id": 0} for g in theirs.gcps[0]

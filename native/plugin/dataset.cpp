@@ -206,8 +206,9 @@ const OGRSpatialReference* ProductDataset::crs() const {
 }
 
 CPLErr ProductDataset::GetGeoTransform(GeoTransformOut transform) CEOS_GEOTRANSFORM_CONST {
-  const CPLErr set_by_user = GDALPamDataset::GetGeoTransform(transform);
-  if (set_by_user == CE_None || geotransform_.empty()) return set_by_user;
+  if (GDALPamDataset::GetGeoTransform(transform) == CE_None) return CE_None;
+  // Callers use what is there even on a failure, so it must be the identity.
+  if (geotransform_.empty()) return GDALDataset::GetGeoTransform(transform);
   for (int i = 0; i < 6; ++i) transform[i] = geotransform_[static_cast<size_t>(i)];
   return CE_None;
 }

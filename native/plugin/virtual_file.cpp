@@ -68,13 +68,15 @@ Access access_to(const std::string& path) {
 }
 
 bool status_of(const std::string& path, VSIStatBufL& status) {
-  constexpr int kFlags =
-      VSI_STAT_EXISTS_FLAG | VSI_STAT_NATURE_FLAG | VSI_STAT_SIZE_FLAG | VSI_STAT_SET_ERROR_FLAG;
+  // Only an open says what a server answered. GDAL keeps the answer for the stat.
   VSIErrorReset();
-  if (VSIStatExL(path.c_str(), &status, kFlags) == 0) return true;
+  if (is_remote(path) && outermost(path) == path) {
+    if (VSILFILE* file = VSIFOpenExL(path.c_str(), "rb", TRUE)) VSIFCloseL(file);
+  }
   const std::string said = VSIGetLastErrorMsg();
   const int kind = VSIGetLastErrorNo();
   VSIErrorReset();
+  if (VSIStatL(path.c_str(), &status) == 0) return true;
   const size_t at = said.find("response code: ");
   const int code = at == kNone ? 0 : std::atoi(said.c_str() + at + 15);
   // These kinds are the object stores' own words for a 403. Their names vary with GDAL's version.

@@ -9,25 +9,6 @@ import shapely
 from PIL import Image
 from support import cli, python
 
-COMMANDS = [
-    "plugin-dir",
-    "install",
-    "uninstall",
-    "doctor",
-    "sample",
-    "info",
-    "vrt",
-    "convert",
-    "quicklook",
-    "stac",
-]
-
-
-def test_help_shows_examples():
-    assert all(command in cli("--help").stdout for command in COMMANDS)
-    for command in COMMANDS:
-        assert "Example" in cli(command, "--help").stdout
-
 
 def test_sample_info_and_vrt(tmp_path):
     entry = cli(

@@ -10,7 +10,7 @@ import rasterio
 from conformance import LAYERS, Twins, assert_same
 from osgeo import gdal
 from rasterio.enums import Resampling
-from support import bytes_read, decibels, mean_power, run, stack
+from support import bytes_read, cli, decibels, mean_power, run, stack
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
@@ -109,8 +109,14 @@ def test_an_overview_keeps_the_bands_names_and_units(make, tmp_path):
     name = f"CEOS_PRODUCT:LAYER=SIGMA0,UNIT=DB:{make('alos2-l15', lines=600, pixels=600).entry}"
     run("gdal_translate", "-ovr", 0, name, tmp_path / "half.tif")
     with rasterio.open(tmp_path / "half.tif") as half:
-        assert (half.width, half.descriptions[1], half.units[1]) == (300, "HV sigma0 (dB)", "dB")
-        assert half.tags(2)["POLARIMETRIC_INTERP"] == "HV"
+        assert (half.width, half.units[1], half.tags(2)["POLARIMETRIC_INTERP"]) == (300, "dB", "HV")
+        # GDAL's own wrapper for -ovr has no description, for a GeoTIFF either.
+        cli("convert", name, tmp_path / "cog.tif")
+        run("gdal_translate", "-ovr", 0, tmp_path / "cog.tif", tmp_path / "other.tif")
+        with rasterio.open(tmp_path / "other.tif") as other:
+            assert half.descriptions == other.descriptions
+    dataset = gdal.Open(name)
+    assert dataset.GetRasterBand(2).GetOverview(0).GetDescription() == "HV sigma0 (dB)"
 
 
 def test_approximate_statistics_sample_the_pixels_themselves(make):

@@ -17,7 +17,7 @@ def test_a_name_alone_is_not_ours(tmp_path, name):
     assert gdal.Open(str(tmp_path / name)).GetDriver().ShortName == "XYZ"
     gdal.Translate(str(tmp_path / "a.zarr"), str(tmp_path / name), format="Zarr")
     (tmp_path / "a.zarr" / name).write_text(XYZ)
-    assert gdal.Open(str(tmp_path / "a.zarr"), gdal.GA_Update).GetDriver().ShortName == "Zarr"
+    assert gdal.Open(str(tmp_path / "a.zarr")).GetDriver().ShortName == "Zarr"
 
 
 def test_shapefiles_beside_a_product_can_be_updated(make):

@@ -1,5 +1,10 @@
 """What GDAL keeps beside a product."""
 
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
 from osgeo import gdal
 from support import run, sibling
 
@@ -33,3 +38,16 @@ def test_what_the_user_sets_on_a_band_wins_and_is_kept(make):
     dataset = gdal.Open(entry)
     bands = [dataset.GetRasterBand(n) for n in (1, 2)]
     assert [(b.GetDescription(), b.GetNoDataValue()) for b in bands] == [("mine", 7), ("HV", 0)]
+
+
+def test_an_aux_xml_of_release_1(make):
+    entry = make("alos2-l15", lines=16, pixels=16).entry
+    shutil.copy(Path(__file__).parents[2] / "released/v1/statistics.aux.xml", f"{entry}.aux.xml")
+    for options, title in (("", "HV"), ("LAYER=SIGMA0,UNIT=DB:", "HV sigma0 (dB)")):
+        dataset = gdal.Open(f"CEOS_PRODUCT:{options}{entry}")
+        band = dataset.GetRasterBand(2)
+        kept = float(band.GetMetadataItem("STATISTICS_MAXIMUM"))
+        assert (band.GetDescription(), kept) == (
+            title,
+            pytest.approx(np.nanmax(band.ReadAsArray())),
+        )

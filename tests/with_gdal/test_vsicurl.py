@@ -53,7 +53,15 @@ for x in range(0, 2560, 512):
 TASKS = {
     "warp": lambda name, out: run("gdalwarp", "-wm", 8, name, out),
     "cog": lambda name, out: run(
-        "gdal_translate", "-of", "COG", "-co", "COMPRESS=NONE", "-r", "near", name, out
+        "gdal_translate",
+        "-of",
+        "COG",
+        "-co",
+        "COMPRESS=NONE",
+        "-co",
+        "RESAMPLING=NEAREST",
+        name,
+        out,
     ),
     "overviews": lambda name, out: run(
         "gdal_translate", "-of", "COG", "-co", "COMPRESS=NONE", "-oo", "LAYER=GAMMA0", name, out

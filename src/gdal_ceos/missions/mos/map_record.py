@@ -225,7 +225,7 @@ def _oblique_plane(
     )
     return (
         _turned(plane, centre, on_map, best * step)
-        if is_clear and abs(best - rough) < 0.1
+        if is_clear and abs(best - rough) < 0.2
         else None
     )
 
