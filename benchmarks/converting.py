@@ -13,9 +13,10 @@ def run(scenes: Scenes) -> None:
     for looks, geocoding in (("1x1", ""), ("8x4", ""), ("8x4", "resolution=25")):
         with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
             prepare = f"""
-import pathlib, rasterio, gdal_ceos
+import pathlib
 from gdal_ceos.export.convert import Geocoding, convert
-product = gdal_ceos.open({scenes.slc.entry!r}, layer="sigma0", unit="db", looks={looks!r})
+from gdal_ceos.reading.dataset import Dataset
+product = Dataset({scenes.slc.entry!r}, dict(layer="sigma0", unit="db", looks={looks!r}))
 """
             output = f"pathlib.Path({folder!r}, 'a.tif')"
             work = f"convert(product, {output}, Geocoding({geocoding}), False)"

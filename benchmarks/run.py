@@ -7,7 +7,7 @@ import os
 import sys
 from pathlib import Path
 
-from gdal_ceos.installation import plugin_dir
+from gdal_ceos.clients.plugin.installation import plugin_dir
 
 os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
 

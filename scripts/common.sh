@@ -1,4 +1,4 @@
-# Shared by scripts/demo and scripts/test. Both work in the top folder of the checkout.
+# Shared by the scripts beside it, which work in the top folder of the checkout.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PIP_DISABLE_PIP_VERSION_CHECK=1

@@ -5,11 +5,11 @@ import warnings
 from contextlib import suppress
 
 import gdal_ceos
-from gdal_ceos import wire
 from gdal_ceos.cli.report import as_json, as_summary
-from gdal_ceos.dataset import Dataset
-from gdal_ceos.filesystems import FileSystem
-from gdal_ceos.opening import open_dataset
+from gdal_ceos.clients.plugin import wire
+from gdal_ceos.formats.opening import open_dataset
+from gdal_ceos.reading.dataset import Dataset
+from gdal_ceos.reading.filesystems import FileSystem
 
 
 def as_the_plugin_would(name):

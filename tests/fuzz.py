@@ -12,7 +12,7 @@ import atheris
 with atheris.instrument_imports(include=["gdal_ceos"]):
     from exercise import POISONS, exercise, header_spans
 
-    from gdal_ceos.missions import missions
+    from gdal_ceos.formats.families import missions
     from gdal_ceos.samples import write_sample
 
     list(missions())

@@ -179,7 +179,9 @@ PYBIND11_MODULE(_kernel, module) {
            })
       .def(
           "may_have_lost_lines",
-          [](const Reader& reader) { return reader.source && reader.source->may_have_lost_lines(); },
+          [](const Reader& reader) {
+            return reader.source && reader.source->may_have_lost_lines();
+          },
           py::call_guard<py::gil_scoped_release>());
   module.def("instruction_set", [] { return loops().name; });
 }

@@ -34,9 +34,9 @@ void StackedSource::decode(Span lines, Span columns, std::byte* into) const {
   for (const auto& segment : segments_) {
     const Span part{std::max(lines.begin, top), std::min(lines.end, top + segment->height())};
     if (part.size() > 0) {
-      read_stored(*segment, rectangle({part.begin - top, part.end - top}, columns,
-                                      into + (part.begin - lines.begin) * columns.size() * size,
-                                      size));
+      read_stored(*segment,
+                  rectangle({part.begin - top, part.end - top}, columns,
+                            into + (part.begin - lines.begin) * columns.size() * size, size));
     }
     top += segment->height();
   }

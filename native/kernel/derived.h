@@ -1,6 +1,6 @@
-// Float32 values derived from samples: scale(gain * mean over a cell of (grid * (quantity + bias))).
-// Each line goes through all the steps while it is in the processor's cache. No data and lines
-// flagged as lost stay out of the mean; a cell with nothing else is NaN.
+// Float32 values derived from samples: scale(gain * mean over a cell of (grid * (quantity +
+// bias))). Each line goes through all the steps while it is in the processor's cache. No data and
+// lines flagged as lost stay out of the mean; a cell with nothing else is NaN.
 #pragma once
 
 #include <limits>

@@ -40,7 +40,7 @@ LocalFile::~LocalFile() { ::close(descriptor_); }
 void LocalFile::fail() const { throw Error(path_ + ": " + std::generic_category().message(errno)); }
 
 int64_t LocalFile::size() const {
-  struct stat status{};
+  struct stat status {};
   if (::fstat(descriptor_, &status) != 0) fail();
   return std::clamp<int64_t>(status.st_size - start_, 0, length_);
 }

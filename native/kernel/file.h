@@ -20,7 +20,8 @@ class File {
   virtual int64_t read_at(int64_t offset, int64_t count, std::byte* into) const = 0;
   // The same for two stretches, the second after the first. Says whether both were whole.
   virtual bool read_both(Piece first, Piece second) const;
-  // True where a call for these bytes costs next to nothing. Others get few, large, ascending reads.
+  // True where a call for these bytes costs next to nothing. Others get few, large, ascending
+  // reads.
   virtual bool at_hand(Span) const { return false; }
 };
 

@@ -70,7 +70,8 @@ Reader make_reader(const Node& band, Host& host) {
   const auto derivation = std::make_shared<const Derivation>(derivation_from(step));
   const bool averages = step["averages"].flag();
   return {Sample::Float32, averages, !averages,
-          [=](const Request& request) { read_derived(source.get(), *derivation, request); }, source};
+          [=](const Request& request) { read_derived(source.get(), *derivation, request); },
+          source};
 }
 
 }  // namespace ceos

@@ -117,13 +117,16 @@ CPLErr KernelBand::IRasterIO(GDALRWFlag access, int x, int y, int width, int hei
   const bool reduced = buffer_width < width || buffer_height < height;
   GDALRasterIOExtraArg extra = reduced ? for_reduction(*asked) : *asked;
   const bool fractional = extra.bFloatingPointWindowValidity;
-  const Stretch across = stretch_of(x, width, buffer_width, fractional, extra.dfXOff, extra.dfXSize);
-  const Stretch down = stretch_of(y, height, buffer_height, fractional, extra.dfYOff, extra.dfYSize);
+  const Stretch across =
+      stretch_of(x, width, buffer_width, fractional, extra.dfXOff, extra.dfXSize);
+  const Stretch down =
+      stretch_of(y, height, buffer_height, fractional, extra.dfYOff, extra.dfYSize);
   const Route route = route_for(across, down, extra.eResampleAlg, averages());
 
   if (route == Route::ByGdal) {
     return GDALPamRasterBand::IRasterIO(access, x, y, width, height, data, buffer_width,
-                                        buffer_height, buffer_type, pixel_space, line_space, &extra);
+                                        buffer_height, buffer_type, pixel_space, line_space,
+                                        &extra);
   }
   if (route == Route::Nearest && reduced && GetOverviewCount() > 0) {
     int tried = FALSE;

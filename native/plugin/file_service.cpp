@@ -35,8 +35,7 @@ Message listing_of(const std::string& folder, bool optional) {
 Message bytes_of(const File& file, int64_t offset, int64_t count) {
   require(offset >= 0 && count >= 0 && count <= kMaxRead, "header range");
   std::string bytes(static_cast<size_t>(count), '\0');
-  const int64_t got =
-      file.read_at(offset, count, reinterpret_cast<std::byte*>(bytes.data()));
+  const int64_t got = file.read_at(offset, count, reinterpret_cast<std::byte*>(bytes.data()));
   bytes.resize(static_cast<size_t>(got));
   return {"ok", bytes};
 }

@@ -32,12 +32,12 @@ constexpr const char* kBootstrap = R"(
 import gc, os, sys
 gc.disable()
 sys.path = [entry for entry in sys.path if entry]
-if os.path.exists(os.path.join(sys.argv[1], "gdal_ceos", "helper.py")):
+if os.path.exists(os.path.join(sys.argv[1], "gdal_ceos", "__init__.py")):
     sys.path.append(sys.argv[1])
 else:
     import site
     site.main()
-from gdal_ceos.helper import serve
+from gdal_ceos.clients.plugin.helper import serve
 gc.freeze()
 gc.enable()
 serve()

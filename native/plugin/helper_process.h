@@ -1,4 +1,4 @@
-// One Python process and the socket to it. gdal_ceos/helper.py is the other end.
+// One Python process and the socket to it. helper.py is the other end.
 // A message is a list of byte strings: a count, then a length before each, as native 32-bit words.
 #pragma once
 

@@ -64,7 +64,9 @@ bool is_for_stock_driver(std::string_view header) {
   for (const auto code : {"CI*2", "CI*4", "CIS2", "CIS4", "IU1", "UI1", "UI2", "R*4"}) {
     if (holds(header.substr(428, 4), code)) return true;
   }
-  const auto counts = [&](size_t at) { return atoi(std::string(header.substr(at, 4)).c_str()) > 0; };
+  const auto counts = [&](size_t at) {
+    return atoi(std::string(header.substr(at, 4)).c_str()) > 0;
+  };
   return counts(244) || counts(256) || counts(260) || counts(264);
 }
 
@@ -208,7 +210,8 @@ int identify(GDALOpenInfo* info) {
   if (zipped && ends(name, ".ZIP")) return holds_product("/vsizip/" + archive);
   // No driver reads one part of a split order, and the helper says how to join them.
   if (zipped && ends(name, ".ZIP.0001")) return names_a_mission(name + upper(header_of(info)));
-  if (ends(name, ".TAR")) return is_worth_listing(info, name) && holds_product("/vsitar/" + archive);
+  if (ends(name, ".TAR"))
+    return is_worth_listing(info, name) && holds_product("/vsitar/" + archive);
   if (words_for(name).empty()) return FALSE;
   info->TryToIngest(kSidecarBytes);
   return is_our_sidecar(name, header_of(info));

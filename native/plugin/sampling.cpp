@@ -25,8 +25,9 @@ Cells whole_pixels(Axis axis, int64_t first, int64_t count) {
   if (axis.samples % axis.size == 0) {
     return Cells::regular(axis.edge(first), count, axis.samples / axis.size);
   }
-  return list_cells(
-      count, [&](int64_t i) { return Span{axis.edge(first + i), axis.edge(first + i + 1)}; });
+  return list_cells(count, [&](int64_t i) {
+    return Span{axis.edge(first + i), axis.edge(first + i + 1)};
+  });
 }
 
 Cells nearest_pixels(Axis axis, Stretch stretch) {

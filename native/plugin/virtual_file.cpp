@@ -99,7 +99,8 @@ VirtualFile::VirtualFile(std::string path, bool direct)
 int64_t VirtualFile::read_at(int64_t offset, int64_t count, std::byte* into) const {
   const std::lock_guard<std::mutex> hold(cursor_);
   if (VSIFSeekL(file_.get(), static_cast<vsi_l_offset>(offset), SEEK_SET) != 0) return 0;
-  const auto got = static_cast<int64_t>(VSIFReadL(into, 1, static_cast<size_t>(count), file_.get()));
+  const auto got =
+      static_cast<int64_t>(VSIFReadL(into, 1, static_cast<size_t>(count), file_.get()));
   if (got < std::min(count, size_ - offset) && is_remote(path_)) {
     // A signature may have run out since the open. Asking again makes the server say so.
     const std::string url = outermost(path_);

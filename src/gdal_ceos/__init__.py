@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .errors import CeosError, CeosWarning, FormatError, MissingExtraError, OptionError
 
 if TYPE_CHECKING:
-    from .metadata import Metadata
+    from .model.metadata import Metadata
     from .product import Product, open
 
 __all__ = [

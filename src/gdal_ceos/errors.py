@@ -1,7 +1,17 @@
 """Every error and warning that the package raises."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+_EXTRAS = {
+    "rasterio": "rasterio",
+    "distributed": "dask",
+    "PIL": "quicklook",
+    **dict.fromkeys(("fsspec", "aiohttp"), "remote"),
+    **dict.fromkeys(("pystac", "antimeridian", "shapely"), "stac"),
+    **dict.fromkeys(("sarkit", "jbpy", "lxml"), "sicd"),
+}
 
 
 class CeosError(Exception):
@@ -41,3 +51,31 @@ def costing(loss: str, warn: Callable[[str], None]) -> Iterator[None]:
         raise
     except FormatError as error:
         warn(f"{error}; {loss}")
+
+
+@contextmanager
+def optional_imports() -> Iterator[None]:
+    """Goes round the import of a module that needs an extra, and nothing else."""
+    if sys.flags.no_site and "site" not in sys.modules:
+        import site  # the plugin's helper starts without site-packages, for speed
+
+        site.main()
+    try:
+        yield
+    except (ImportError, ValueError) as error:
+        from traceback import walk_tb
+
+        entered = [frame.f_globals.get("__name__") for frame, _ in walk_tb(error.__traceback__)]
+        names = (str(name).partition(".")[0] for name in (*entered, getattr(error, "name", "")))
+        library = next((name for name in names if name in _EXTRAS), None)
+        if library is None:
+            raise
+        if isinstance(error, ValueError):  # as from a module that was compiled for another numpy
+            raise MissingExtraError(
+                f"{library} is installed but does not load ({error}): install the numpy that it "
+                "was built for, such as 'numpy<2' for Debian 12's packages"
+            ) from error
+        extra = _EXTRAS[library]
+        raise MissingExtraError(
+            f"this needs the extra '{extra}' ({error}): install gdal-ceos[{extra}]"
+        ) from error

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import positions, vrt
-from .dataset import Bands, Dataset
+from .clients import vrt
 from .errors import FormatError
 from .geometry.arithmetic import near_longitude
 from .geometry.geolocation import Gcp
-from .metadata import Metadata as Metadata
+from .model.metadata import Metadata as Metadata
+from .reading import positions
+from .reading.dataset import Bands, Dataset
 
 Floats = NDArray[np.float64]
 

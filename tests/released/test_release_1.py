@@ -17,7 +17,7 @@ import xarray as xr
 from support import cli, decibels, mean_power, open_quietly, stack
 
 import gdal_ceos
-from gdal_ceos.dataset import Dataset
+from gdal_ceos.reading.dataset import Dataset
 
 V1 = Path(__file__).with_name("v1")
 PRODUCTS = json.loads((V1 / "products.json").read_text())
@@ -115,7 +115,8 @@ def test_every_option_in_a_name_and_in_xarray(make):
 
 def test_the_keys_of_info_and_stac(make):
     entry = make("alos2-l15").entry
-    keys = "path files metadata items width height bands geotransform crs gcps rpcs layers subdatasets records"
+    keys = "path files metadata items width height bands geotransform crs gcps rpcs"
+    keys += " layers subdatasets records"
     assert set(keys.split()) <= set(json.loads(cli("info", entry, "--json").stdout))
     item = json.loads(cli("stac", entry).stdout)
     stem = "ALOS2328460700-200620-FBDR1.5GUA"

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .. import installation
-from ..diagnosis import diagnose
+from ..clients.plugin import installation
+from .diagnosis import diagnose
 from .terminal import say
 
 Folder = Annotated[

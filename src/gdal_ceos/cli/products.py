@@ -12,15 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..dataset import Dataset
-from ..errors import CeosError
-from ..export import batch
-from ..export.convert import convert as convert_product
-from ..export.geocode import Geocoding
-from ..export.quicklook import write_quicklook
-from ..export.stac import stac_item
+from ..clients.vrt import vrt_text, write_vrt
+from ..errors import CeosError, optional_imports
+from ..reading.dataset import Dataset
 from ..samples import KINDS, write_sample
-from ..vrt import vrt_text, write_vrt
 from . import report
 from .terminal import complain, progress_bar, say
 
@@ -130,6 +125,10 @@ def convert(
       gdal-ceos convert slc.zip map.tif --layer sigma0 --looks 8x4 --dem dem.tif --resolution 25
       gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --scheduler tcp://127.0.0.1:8786
     """
+    with optional_imports():
+        from ..export import batch
+        from ..export.convert import convert as convert_product
+        from ..export.geocode import Geocoding
     geocoding = Geocoding(crs, resolution, dem)
     if len(sources) == 1 and not (
         scheduler or destination.endswith("/") or os.path.isdir(destination)
@@ -169,6 +168,8 @@ def quicklook(
     Example:
       gdal-ceos quicklook product.zip product.png --size 2000
     """
+    with optional_imports():
+        from ..export.quicklook import write_quicklook
     write_quicklook(Dataset(source, options), destination, size, overwrite)
 
 
@@ -180,6 +181,8 @@ def stac(options: Options, source: Source) -> None:
     Example:
       gdal-ceos stac product > item.json
     """
+    with optional_imports():
+        from ..export.stac import stac_item
     print(json.dumps(stac_item(Dataset(source, options)), indent=2))
 
 

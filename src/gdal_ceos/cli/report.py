@@ -7,9 +7,9 @@ import math
 import re
 from collections.abc import Iterator
 
-from ..dataset import Dataset
-from ..metadata import as_text, geolocation_items
-from ..positions import outline
+from ..model.metadata import as_text, geolocation_items
+from ..reading.dataset import Dataset
+from ..reading.positions import outline
 
 _UNITS = {"spacing": " m", "wavelength": " m", "angle": " deg"}
 

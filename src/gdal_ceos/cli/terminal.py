@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..export.cog import Progress
-from ..records.fields import printable
+from ..formats.records.fields import printable
 
 
 def say(text: str) -> None:
@@ -19,7 +18,7 @@ def complain(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Progress]:
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     """On standard error, and only if that is a terminal."""
     from rich import console, markup, progress
 

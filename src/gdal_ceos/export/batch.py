@@ -9,11 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import options as vocabulary
-from .. import paths
-from ..dataset import Dataset
-from ..errors import CeosError, CeosWarning, OptionError
-from ..extras import require
+from ..errors import CeosError, CeosWarning, OptionError, optional_imports
+from ..model import options as vocabulary
+from ..model import paths
+from ..reading.dataset import Dataset
 from .convert import convert
 from .geocode import Geocoding
 from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
@@ -109,7 +108,8 @@ def run(jobs: Sequence[Job], scheduler: str | None) -> Iterator[Outcome]:
     if scheduler is None:
         yield from map(run_job, jobs)
         return
-    distributed = require("distributed", "dask")
+    with optional_imports():
+        import distributed
     try:
         client = distributed.Client(scheduler, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:

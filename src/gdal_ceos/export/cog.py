@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.tiff import LONG, LONG8, SHORT, Tag
+from ..formats.records.tiff import LONG, LONG8, SHORT, Tag
 from .pyramid import Planes, Pyramid
 from .tiff import SAMPLE_TAGS, Tags, header
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dataset import Dataset
-from ..description import Band
-from ..destinations import output_for
 from ..errors import CeosError
-from ..filesystems.rasters import failures
+from ..model.description import Band
+from ..reading.dataset import Dataset
+from ..reading.destinations import output_for
+from ..reading.filesystems.rasters import FAILURES
 from .cog import Image, Progress, write_cog
 from .geocode import Geocoding, warped
 from .provenance import provenance
@@ -43,7 +43,7 @@ def convert(
             if target:
                 image = warped(dataset, image, items, target, draft.with_name("linear.tif"))
             write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)
-        except failures() as error:
+        except FAILURES as error:
             raise CeosError(f"{dataset.path}: cannot write {destination}: {error}") from None
     progress(1.0)
 

@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import rasterio
+from rasterio import warp as warper
+from rasterio.crs import CRS
+from rasterio.enums import Resampling
+from rasterio.transform import Affine
 
-from .. import positions
-from ..dataset import Dataset
 from ..errors import OptionError
-from ..extras import require
 from ..geometry.map_grid import MapGrid
 from ..geometry.rpc import HIGHEST, LOWEST
-from ..limits import MAX_SIDE
+from ..model.limits import MAX_SIDE
+from ..reading import positions
+from ..reading.dataset import Dataset
 from .cog import TILE, Image, write_cog
 from .tiff import describing_tags
 
@@ -38,7 +42,6 @@ class Geocoding(NamedTuple):
         """None where no geocoding is asked for."""
         if self == Geocoding():
             return None
-        rasterio, warper = require("rasterio", "rasterio"), require("rasterio.warp", "rasterio")
         found = product.description.geolocation()
         locator = found.locator if found else None
         if not found and not product.description.map_grid:
@@ -72,7 +75,7 @@ class Geocoding(NamedTuple):
             raise OptionError(f"{product.path}: that CRS and resolution give an absurd size")
         left, top = math.floor(x.min() / step), math.ceil(y.max() / step)
         width, height = math.ceil(x.max() / step) - left, top - math.floor(y.min() / step)
-        transform = rasterio.Affine(step, 0, left * step, 0, -step, top * step)
+        transform = Affine(step, 0, left * step, 0, -step, top * step)
         return Target(crs, transform, width, height, options)
 
     def _crs(self, product: Dataset, frame: Any) -> Any:
@@ -82,7 +85,7 @@ class Geocoding(NamedTuple):
         if not -80 <= latitude <= 84:
             code = 32661 if latitude > 0 else 32761
         try:
-            return require("rasterio.crs", "rasterio").CRS.from_user_input(
+            return CRS.from_user_input(
                 self.crs or (grid.crs if (grid := product.description.map_grid) else code)
             )
         except ValueError as error:
@@ -91,7 +94,6 @@ class Geocoding(NamedTuple):
 
 def _relief(product: Dataset, dem: str) -> tuple[float, float]:
     """The lowest and highest ground that the scene can hold."""
-    rasterio, warper = require("rasterio", "rasterio"), require("rasterio.warp", "rasterio")
     reach = np.concatenate([positions.outline(product.description, h) for h in (LOWEST, HIGHEST)])
     low, high = math.inf, -math.inf
     with rasterio.open(dem) as dataset:
@@ -103,7 +105,9 @@ def _relief(product: Dataset, dem: str) -> tuple[float, float]:
         top, bottom = np.clip([rows.min() - 1, rows.max() + 2], 0, dataset.height).astype(int)
         for row in range(top, bottom, TILE):
             window = ((row, min(row + TILE, bottom)), (left, right))
-            heights = dataset.read(1, window=window, masked=True).compressed()
+            heights = np.ma.filled(
+                dataset.read(1, window=window, masked=True).astype(float), np.nan
+            )
             known = heights[np.isfinite(heights)]
             if known.size:
                 low, high = min(low, float(known.min())), max(high, float(known.max()))
@@ -116,8 +120,7 @@ def warped(
     product: Dataset, image: Image, items: dict[str, str], target: Target, working: Path
 ) -> Image:
     """Stored samples, phases and classes are never mixed: they take the nearest neighbour."""
-    rasterio, warper = require("rasterio", "rasterio"), require("rasterio.warp", "rasterio")
-    method = warper.Resampling.bilinear if image.averages else warper.Resampling.nearest
+    method = Resampling.bilinear if image.averages else Resampling.nearest
     first, found = product.bands()[0], product.description.geolocation()
     unused = next(value for value in range(255, -1, -1) if value not in first.classes)
     nodata = first.nodata if first.nodata is not None else unused if first.classes else 0
@@ -141,7 +144,7 @@ def warped(
                     rasterio.band(unwarped, number),
                     plane,
                     src_nodata=nodata,
-                    dst_transform=target.transform * rasterio.Affine.translation(0, rows.start),
+                    dst_transform=target.transform * Affine.translation(0, rows.start),
                     dst_crs=target.crs,
                     dst_nodata=nodata,
                     resampling=method,

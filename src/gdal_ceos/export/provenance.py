@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..dataset import Dataset
 from ..errors import FormatError
-from ..filesystems.rasters import quietly_opened
-from ..paths import unsigned
-from ..records.fields import printable
+from ..formats.records.fields import printable
+from ..model.paths import unsigned
+from ..reading.dataset import Dataset
+from ..reading.filesystems.rasters import quietly_opened
 from .geocode import Geocoding
 
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"

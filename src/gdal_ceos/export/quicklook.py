@@ -8,23 +8,22 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
-from ..dataset import Dataset
-from ..destinations import output_for
-from ..extras import require
+from ..reading.dataset import Dataset
+from ..reading.destinations import output_for
 
 Plane = NDArray[np.float32]
 
 
 def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: bool) -> None:
     """`size` bounds the longer side. Pixels come out about square on the ground."""
-    image = require("PIL.Image", "quicklook")
     dataset.bands()
     with output_for(dataset, destination, overwrite) as draft:
         channels = _colours(_reduced(dataset, size))
         valid = np.logical_and.reduce([np.isfinite(channel) for channel in channels])
         planes = [_stretched(channel, valid) for channel in channels]
-        image.fromarray(np.dstack([*planes, valid * np.uint8(255)])).save(draft, "PNG")
+        Image.fromarray(np.dstack([*planes, valid * np.uint8(255)])).save(draft, "PNG")
 
 
 def _reduced(dataset: Dataset, size: int) -> dict[str, Plane]:

@@ -5,20 +5,29 @@ from __future__ import annotations
 import mimetypes
 from typing import Any
 
-from ..dataset import Dataset
+import antimeridian
+import pystac
+import shapely
+import shapely.geometry
+from pystac.extensions import sar
+from pystac.extensions.projection import ProjectionExtension
+from pystac.extensions.sat import OrbitState, SatExtension
+from pystac.extensions.view import ViewExtension
+from rasterio.crs import CRS
+
 from ..errors import FormatError
-from ..extras import require
+from ..formats.sar.acquisition import SPEED_OF_LIGHT
 from ..geometry.arithmetic import near_longitude
 from ..geometry.projections import epsg_code
-from ..missions.sar.acquisition import SPEED_OF_LIGHT
-from ..paths import name_of
-from ..positions import outline
+from ..model.paths import name_of
+from ..reading.dataset import Dataset
+from ..reading.positions import outline
 
 _BAND_TOPS = {"P": 1, "L": 2, "S": 4, "C": 8, "X": 12.5, "Ku": 18, "K": 26.5, "Ka": 40}  # GHz
 
 
 def stac_item(dataset: Dataset) -> dict[str, Any]:
-    pystac, metadata = require("pystac", "stac"), dataset.metadata
+    metadata = dataset.metadata
     parts = dataset.pieces()
     time = metadata.center_time or metadata.start_time
     if time is None:
@@ -39,11 +48,10 @@ def stac_item(dataset: Dataset) -> dict[str, Any]:
     if metadata.polarizations or parts[0].metadata.polarizations:
         _add_sar(item, dataset, parts[0])
     if metadata.pass_direction or metadata.orbit_number:
-        _extension(item, "sat").apply(
-            orbit_state=metadata.pass_direction
-            and require("pystac.extensions.sat", "stac").OrbitState(
-                metadata.pass_direction.lower()
-            ),
+        SatExtension.ext(item, add_if_missing=True).apply(
+            orbit_state=OrbitState(metadata.pass_direction.lower())
+            if metadata.pass_direction
+            else None,
             absolute_orbit=metadata.orbit_number if (metadata.orbit_number or 0) > 0 else None,
         )
     if dataset.description.bands:
@@ -53,7 +61,7 @@ def stac_item(dataset: Dataset) -> dict[str, Any]:
     for path in dict.fromkeys(
         path for part in (dataset, *parts) for path in part.description.files
     ):
-        _add_asset(pystac, item, path, path in images)
+        _add_asset(item, path, path in images)
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 
 
@@ -62,13 +70,7 @@ def _selection(dataset: Dataset) -> str:
     return "-".join(f"{name}{number}" for name, number in chosen.items() if number is not None)
 
 
-def _extension(item: Any, name: str) -> Any:
-    module = require(f"pystac.extensions.{name}", "stac")
-    return getattr(module, f"{name.title()}Extension").ext(item, add_if_missing=True)
-
-
 def _footprint(parts: list[Dataset]) -> tuple[dict[str, Any] | None, list[float] | None]:
-    shapely, antimeridian = require("shapely", "stac"), require("antimeridian", "stac")
     polygons = []
     for part in parts:
         if part.description.map_grid or part.description.geolocation():
@@ -95,19 +97,20 @@ def _frequency_band(gigahertz: float | None, mission: str) -> str | None:
     return "X" if mission.startswith("StriX") else "L" if mission.startswith("ALOS") else None
 
 
-def _add_sar(item: Any, dataset: Dataset, first: Dataset) -> None:
-    sar, metadata = require("pystac.extensions.sar", "stac"), dataset.metadata
+def _add_sar(item: pystac.Item, dataset: Dataset, first: Dataset) -> None:
+    metadata = dataset.metadata
     frequency = metadata.wavelength and round(SPEED_OF_LIGHT / metadata.wavelength / 1e9, 4)
     band = _frequency_band(frequency, metadata.mission or "")
-    extension = _extension(item, "sar")
+    extension = sar.SarExtension.ext(item, add_if_missing=True)
     extension.apply(
         instrument_mode=metadata.mode or "unknown",
         frequency_band=sar.FrequencyBand(band or "X"),
         polarizations=[sar.Polarization(name) for name in first.metadata.polarizations],
         product_type=metadata.level or "unknown",
         center_frequency=frequency,
-        observation_direction=metadata.look_side
-        and sar.ObservationDirection(metadata.look_side.lower()),
+        observation_direction=sar.ObservationDirection(metadata.look_side.lower())
+        if metadata.look_side
+        else None,
     )
     if band is None:
         del item.properties["sar:frequency_band"]
@@ -118,21 +121,19 @@ def _add_sar(item: Any, dataset: Dataset, first: Dataset) -> None:
         extension.pixel_spacing_range, extension.pixel_spacing_azimuth = spacing
 
 
-def _add_projection(item: Any, dataset: Dataset) -> None:
-    extension = _extension(item, "projection")
+def _add_projection(item: pystac.Item, dataset: Dataset) -> None:
+    extension = ProjectionExtension.ext(item, add_if_missing=True)
     extension.code = None
     extension.shape = [dataset.description.height, dataset.description.width]
     if grid := dataset.description.map_grid:
         x, a, b, y, d, e = grid.geotransform
         extension.transform = [a, b, x, d, e, y]
-        extension.wkt2 = (
-            require("rasterio.crs", "stac").CRS.from_wkt(grid.crs).to_wkt(version="WKT2_2019")
-        )
+        extension.wkt2 = CRS.from_wkt(grid.crs).to_wkt(version="WKT2_2019")
         if code := epsg_code(grid.crs):
             extension.code = f"EPSG:{code}"
 
 
-def _add_view(item: Any, dataset: Dataset) -> None:
+def _add_view(item: pystac.Item, dataset: Dataset) -> None:
     items = dataset.description.metadata
     angles = {
         "off_nadir": dataset.metadata.off_nadir_angle,
@@ -144,10 +145,12 @@ def _add_view(item: Any, dataset: Dataset) -> None:
         },
     }
     if known := {key: angle for key, angle in angles.items() if angle is not None}:
-        _extension(item, "view").apply(**known)
+        view = ViewExtension.ext(item, add_if_missing=True)
+        for key, angle in known.items():
+            setattr(view, key, angle)
 
 
-def _add_asset(pystac: Any, item: Any, path: str, is_image: bool) -> None:
+def _add_asset(item: pystac.Item, path: str, is_image: bool) -> None:
     name = name_of(path)
     is_data = is_image or name.lower().endswith((".tif", ".nitf"))
     media_type = mimetypes.guess_type(name)[0] or "application/octet-stream"

@@ -5,13 +5,18 @@ from __future__ import annotations
 import struct
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
-from ..description import Band, Description
+import rasterio
+import rasterio.errors
+from rasterio.control import GroundControlPoint
+from rasterio.io import DatasetWriter, MemoryFile
+from rasterio.transform import Affine
+
 from ..errors import OptionError
-from ..extras import require
-from ..metadata import geolocation_items
-from ..records.tiff import FORMATS, Tag, read_tags
+from ..formats.records.tiff import FORMATS, Tag, read_tags
+from ..model.description import Band, Description
+from ..model.metadata import geolocation_items
 
 Tags = dict[int, Tag]
 # Bits, photometric, samples, planar, palette, extra samples, format, no data.
@@ -24,14 +29,15 @@ def describing_tags(
     description: Description, bands: Sequence[Band], items: Mapping[str, str]
 ) -> Tags:
     """From a GeoTIFF of one pixel."""
-    rasterio = require("rasterio", "rasterio")
     profile: dict[str, Any] = {"dtype": bands[0].sample, "nodata": bands[0].nodata}
     found = description.geolocation()
     if grid := description.map_grid:
-        profile |= {"crs": grid.crs, "transform": rasterio.Affine.from_gdal(*grid.geotransform)}
+        profile |= {"crs": grid.crs, "transform": Affine.from_gdal(*grid.geotransform)}
     elif found:
-        point = require("rasterio.control", "rasterio").GroundControlPoint
-        gcps = [point(g.line, g.pixel, g.longitude, g.latitude, g.height) for g in found.gcps]
+        gcps = [
+            GroundControlPoint(g.line, g.pixel, g.longitude, g.latitude, g.height)
+            for g in found.gcps
+        ]
         profile |= {"crs": "EPSG:4326", "gcps": gcps}
         items = {**items, **geolocation_items(found)}
     if not bands[0].palette:
@@ -41,13 +47,13 @@ def describing_tags(
     with (
         warnings.catch_warnings(),
         rasterio.Env(GDAL_PAM_ENABLED="NO"),
-        rasterio.MemoryFile() as file,
+        MemoryFile() as file,
     ):
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with file.open(driver="GTiff", width=1, height=1, count=len(bands), **profile) as model:
-            model.update_tags(**items)
+        with cast("DatasetWriter", file.open("GTiff", 1, 1, len(bands), **profile)) as model:
+            model.update_tags(0, None, **items)
             if found and found.rpc:
-                model.update_tags(ns="RPC", **found.rpc.as_metadata())
+                model.update_tags(0, "RPC", **found.rpc.as_metadata())
             for number, band in enumerate(bands, 1):
                 _describe_band(model, number, band)
         data = file.read()
@@ -57,13 +63,13 @@ def describing_tags(
     return tags
 
 
-def _describe_band(model: Any, number: int, band: Band) -> None:
+def _describe_band(model: DatasetWriter, number: int, band: Band) -> None:
     model.set_band_description(number, band.description)
     model.set_band_unit(number, band.unit)
     for domain, items in band.metadata.items():
         model.update_tags(number, ns=domain or None, **items)
     if band.palette:
-        model.write_colormap(number, dict(enumerate(band.palette)))
+        model.write_colormap(number, dict(enumerate(cast("Any", band.palette))))
     if band.scaling:
         model.scales, model.offsets = (
             (own, *others[1:])

@@ -5,17 +5,13 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..errors import CeosError, OptionError
-from .aist import write_gunw, write_rslc
-from .alos2_geotiff import write_alos2_geotiff
-from .mos import write_mos
-from .sar import write_sar
-from .sicd import write_sicd
-from .spec import Sample, Spec
-from .strix import write_grd, write_ort
+from ..errors import CeosError, OptionError, optional_imports
+from .sample import Sample
+from .spec import Spec
 
 _SLC = Spec(level="1.1", line_rate=2200.0)
 _SCANSAR = _SLC._replace(mode="WB", scans=5, sampling_rate=17.4652660, lines=240, pixels=160)
@@ -34,30 +30,31 @@ _STRIX = _SLC._replace(
 )
 _MOS = Spec(family="MOS", level="2", lines=1800, pixels=2400, rotation=-10.0, year=1990)
 
-KINDS: dict[str, tuple[Callable[[Path, Spec], Sample], Spec]] = {
-    "alos2-l11": (write_sar, _SLC),
-    "alos2-l15": (write_sar, Spec()),
-    "alos2-l21": (write_sar, Spec(level="2.1")),
-    "alos2-l31": (write_sar, Spec(level="3.1", rotation=11.0)),
-    "alos2-scansar": (write_sar, _SCANSAR),
-    "alos2-specan": (write_sar, _SCANSAR._replace(bursts=4, line_rate=110.0)),
-    "alos2-l11-geotiff": (write_alos2_geotiff, _SLC),
-    "alos2-l15-geotiff": (write_alos2_geotiff, Spec()),
-    "alos-l11": (write_sar, _ALOS._replace(doppler=900.0)),
-    "alos-l15": (write_sar, _ALOS._replace(level="1.5")),
-    "alos4-l11": (write_sar, _SLC._replace(family="ALOS4", mode="UW", year=2025)),
-    "alos4-l15": (write_sar, Spec(family="ALOS4", mode="UW", year=2025)),
-    "aist-l13": (write_sar, _ALOS._replace(level="1.3", polarizations=("HH",))),
-    "aist-rslc": (write_rslc, _ALOS._replace(level="1.3", polarizations=("HH",))),
-    "aist-gunw": (write_gunw, _ALOS._replace(level="2.3")),
-    "strix-slc": (write_sar, _STRIX),
-    "strix-grd": (write_grd, _STRIX._replace(level="GRD", calibration_factor=251.2)),
-    "strix-srgrd": (write_grd, _STRIX._replace(level="SR-GRD", calibration_factor=251.2)),
-    "strix-ort": (write_ort, _STRIX._replace(level="ORT")),
-    "strix-sicd": (write_sicd, _STRIX),
-    "mos-l0": (write_mos, _MOS._replace(level="0", lines=2000)),
-    "mos-l1": (write_mos, _MOS._replace(level="1", lines=2000)),
-    "mos-l2": (write_mos, _MOS),
+# A writer is imported when it is used, since some need an extra.
+KINDS: dict[str, tuple[str, Spec]] = {
+    "alos2-l11": ("sar.write_sar", _SLC),
+    "alos2-l15": ("sar.write_sar", Spec()),
+    "alos2-l21": ("sar.write_sar", Spec(level="2.1")),
+    "alos2-l31": ("sar.write_sar", Spec(level="3.1", rotation=11.0)),
+    "alos2-scansar": ("sar.write_sar", _SCANSAR),
+    "alos2-specan": ("sar.write_sar", _SCANSAR._replace(bursts=4, line_rate=110.0)),
+    "alos2-l11-geotiff": ("alos2_geotiff.write_alos2_geotiff", _SLC),
+    "alos2-l15-geotiff": ("alos2_geotiff.write_alos2_geotiff", Spec()),
+    "alos-l11": ("sar.write_sar", _ALOS._replace(doppler=900.0)),
+    "alos-l15": ("sar.write_sar", _ALOS._replace(level="1.5")),
+    "alos4-l11": ("sar.write_sar", _SLC._replace(family="ALOS4", mode="UW", year=2025)),
+    "alos4-l15": ("sar.write_sar", Spec(family="ALOS4", mode="UW", year=2025)),
+    "aist-l13": ("sar.write_sar", _ALOS._replace(level="1.3", polarizations=("HH",))),
+    "aist-rslc": ("aist.write_rslc", _ALOS._replace(level="1.3", polarizations=("HH",))),
+    "aist-gunw": ("aist.write_gunw", _ALOS._replace(level="2.3")),
+    "strix-slc": ("sar.write_sar", _STRIX),
+    "strix-grd": ("strix.write_grd", _STRIX._replace(level="GRD", calibration_factor=251.2)),
+    "strix-srgrd": ("strix.write_grd", _STRIX._replace(level="SR-GRD", calibration_factor=251.2)),
+    "strix-ort": ("strix.write_ort", _STRIX._replace(level="ORT")),
+    "strix-sicd": ("sicd.write_sicd", _STRIX),
+    "mos-l0": ("mos.write_mos", _MOS._replace(level="0", lines=2000)),
+    "mos-l1": ("mos.write_mos", _MOS._replace(level="1", lines=2000)),
+    "mos-l2": ("mos.write_mos", _MOS),
 }
 
 
@@ -65,7 +62,12 @@ def write_sample(kind: str, folder: Path, **changes: Any) -> Sample:
     """`changes` are fields of Spec. Nothing in `folder` is ever replaced."""
     if kind not in KINDS:
         raise OptionError(f"there is no sample of kind '{kind}'; use {', '.join(KINDS)}")
-    write, spec = KINDS[kind]
+    writer, spec = KINDS[kind]
+    module, function = writer.split(".")
+    with optional_imports():
+        write: Callable[[Path, Spec], Sample] = getattr(
+            import_module(f"{__name__}.{module}"), function
+        )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".gdal-ceos-", dir=folder) as draft:

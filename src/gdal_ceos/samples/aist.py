@@ -2,72 +2,18 @@
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from . import landscape
-from .flight import Swath, swaths_of
+from .aist_text import identifier, rslc_sidecar, scene_items, sidecar_text
+from .flight import swaths_of
 from .geotiff import corner_points, write_geotiff
-from .spec import Sample, Spec
-
-
-def _identifier(spec: Spec, mode: str, *times: datetime) -> str:
-    north = f"{'NS'[spec.latitude < 0]}{int(abs(spec.latitude) * 10):03}"
-    east = f"{'EW'[spec.longitude < 0]}{int(abs(spec.longitude) * 10):04}"
-    return f"P01{north}{east}{mode}R{'DA'[spec.ascending]}" + "".join(
-        f"_{time:%Y%m%d}" for time in times
-    )
-
-
-def _scene_items(spec: Spec, time: datetime, orbit: int, prefix: str = "") -> dict[str, Any]:
-    items: dict[str, Any] = {"SceneID": _identifier(spec, "FBS", time)}
-    for name, seconds in (("Start", -5), ("End", 5), ("Center", 0)):
-        items[f"Scene{name}Time"] = f"{time + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%SZ}"
-    items |= {"OrbitNumber": orbit, "ObservationMode": "FBS", "Polarimetry": "HH"}
-    return {prefix + key: value for key, value in items.items()}
-
-
-def _sidecar(spec: Spec, items: dict[str, Any]) -> str:
-    common = {
-        "OffNadirAngleDegree": 34.3,
-        "PathNo": 405,
-        "OrbitDirection": "Ascending" if spec.ascending else "Descending",
-        "ObservationDirection": "Right",
-        "ProcessingLevel": spec.level,
-        "CalibrationFactorDecibel": spec.calibration_factor,
-        "ImageLines": spec.lines,
-        "ImageSamples": spec.pixels,
-        "SatelliteName": "ALOS",
-        "SensorName": "PALSAR",
-    }
-    given = ((key, value) for key, value in (items | common).items() if value is not None)
-    return "".join(f'{k} = "{v}"\n' if isinstance(v, str) else f"{k} = {v}\n" for k, v in given)
-
-
-def _corners(swath: Swath) -> dict[str, tuple[int, int, float, float]]:
-    ends = [("Start", 0), ("End", swath.lines - 1)]
-    sides = [("Near", 0), ("Far", swath.pixels - 1)]
-    corners = {}
-    for end, line in ends:
-        for side, pixel in sides:
-            longitude, latitude = swath.ground(pixel, line, 0.0)
-            corners[f"Scene{end}{side}Range"] = pixel, line, float(longitude), float(latitude)
-    return corners
-
-
-def rslc_sidecar(spec: Spec, swath: Swath) -> tuple[str, str]:
-    """Its name and its text."""
-    items = _scene_items(spec, spec.time, 2866)
-    for name, (_, _, longitude, latitude) in _corners(swath).items():
-        items |= {
-            f"{name}LatitudeDegree": round(latitude, 6),
-            f"{name}LongitudeDegree": round(longitude, 6),
-        }
-    items |= {"ImageFileName": f"{items['SceneID']}_RSLC_HH.tif", "Data Type": "32FL"}
-    return f"{items['SceneID']}_RSLC.txt", _sidecar(spec, items)
+from .sample import Sample
+from .spec import Spec
 
 
 def write_rslc(folder: Path, spec: Spec) -> Sample:
@@ -85,7 +31,7 @@ def write_rslc(folder: Path, spec: Spec) -> Sample:
 
 def write_gunw(folder: Path, spec: Spec) -> Sample:
     times = spec.time, spec.time + timedelta(days=46)
-    pair, rows = _identifier(spec, "FB_", *times), range(spec.lines)
+    pair, rows = identifier(spec, "FB_", *times), range(spec.lines)
     kinds, shading = landscape.cover(rows, spec.lines, spec.pixels)
     inside = landscape.inside_swath(rows, spec.lines, spec.pixels)
     y, x = np.mgrid[-1 : 1 : spec.lines * 1j, -1 : 1 : spec.pixels * 1j].astype(np.float32)
@@ -108,7 +54,7 @@ def write_gunw(folder: Path, spec: Spec) -> Sample:
     for date, time, orbit, band in zip(
         ("Primary", "Secondary"), times, (2866, 3537), ("HH", "VV"), strict=True
     ):
-        items |= _scene_items(spec, time, orbit, date)
+        items |= scene_items(spec, time, orbit, date)
         images[f"{items[date + 'SceneID']}_GUNW_amp.tif"] = landscape.amplitudes(
             spec, band, rows, -83.0
         )
@@ -120,7 +66,7 @@ def write_gunw(folder: Path, spec: Spec) -> Sample:
         data_type = {1: "8UI", 2: "16UI"}.get(values.itemsize, "32FL")
         items |= {f"ImageFileName{number}": name, f"Data Type{number}": data_type}
     entry = folder / f"{pair}_GUNW.txt"
-    entry.write_text(_sidecar(spec, items))
+    entry.write_text(sidecar_text(spec, items))
     first, second, third = (f"{spec.time + timedelta(days=days):%Y%m%d}" for days in (0, 46, 138))
     (folder / "405_0700_343_GUNW.baselines").write_text(
         f"1 {first} {second} 312.5 46 0 46 0.0 312.5\n"

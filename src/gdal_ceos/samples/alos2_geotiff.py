@@ -10,9 +10,10 @@ from ..geometry.projections import ITRF97
 from . import landscape, maps
 from .flight import swaths_of
 from .geotiff import corner_points, write_geotiff
+from .sample import Sample
 from .sar import summary_text
 from .sar_family import family_of, is_complex
-from .spec import Sample, Spec
+from .spec import Spec
 
 _COMPLEX_OFFSET = -70.0  # dB, at which I and Q suit 16 bits
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.fields import Binary, Field, Floats, Hex, Real, Reals, Record, Repeated, Text
+from ..formats.records.fields import Binary, Field, Floats, Hex, Real, Reals, Record, Repeated, Text
 
 SELF_DESCRIPTION = {
     "character_set": "A",

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from rasterio.control import GroundControlPoint
+from rasterio.io import DatasetWriter, MemoryFile
+from rasterio.transform import Affine
 
-from ..extras import require
 from .flight import Swath
 
 
@@ -17,26 +19,17 @@ def write_geotiff(
     geotransform: tuple[float, ...] | None,
     point: bool = False,
     scaling: tuple[float, float] | None = None,
-    palette: dict[int, tuple[int, ...]] | None = None,
+    palette: dict[int, Any] | None = None,
     **profile: Any,
 ) -> None:
-    rasterio = require("rasterio", "rasterio")
     bands = np.reshape(values, (-1, *values.shape[-2:]))
     if geotransform:
-        profile["transform"] = rasterio.Affine.from_gdal(*geotransform)
+        profile["transform"] = Affine.from_gdal(*geotransform)
     count, height, width = bands.shape
     # In memory, because GDAL can lose the error of a full disk.
-    file = rasterio.MemoryFile()
-    with file.open(
-        "GTiff",
-        width,
-        height,
-        count,
-        dtype=bands.dtype,
-        tiled=True,
-        compress="DEFLATE",
-        **profile,
-    ) as dataset:
+    file = MemoryFile()
+    profile |= {"dtype": bands.dtype, "tiled": True, "compress": "DEFLATE"}
+    with cast("DatasetWriter", file.open("GTiff", width, height, count, **profile)) as dataset:
         if point:
             dataset.update_tags(AREA_OR_POINT="Point")
         if scaling:
@@ -48,10 +41,10 @@ def write_geotiff(
         path.write_bytes(file.read())
 
 
-def corner_points(swath: Swath) -> list[Any]:
-    point = require("rasterio.control", "rasterio").GroundControlPoint
+def corner_points(swath: Swath) -> list[GroundControlPoint]:
     return [
-        point(line + 0.5, pixel + 0.5, *map(float, swath.ground(pixel, line, 0.0)), 0)
+        GroundControlPoint(line + 0.5, pixel + 0.5, float(east), float(north), 0)
         for line in (0, swath.lines - 1)
         for pixel in (0, swath.pixels - 1)
+        for east, north in [swath.ground(pixel, line, 0.0)]
     ]

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.mos import records as mos
+from ..formats.records.common import FilePointer, VolumeDescriptor
+from ..formats.records.fields import Record
 from ..geometry import ellipsoid
 from ..geometry.projections import Datum
-from ..records import mos
-from ..records.common import FilePointer, VolumeDescriptor
-from ..records.fields import Record
 from . import landscape, maps
 from .encoding import SELF_DESCRIPTION, line_records, record
 from .flight import Flight
-from .spec import Sample, Spec
+from .sample import Sample
+from .spec import Spec
 
 _LENGTH = mos.RECORD_BYTES
 _CORRECTIONS = {"0": "UC", "1": "RC", "2": "BK"}

@@ -6,17 +6,18 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+from ..formats.records.common import FilePointer, VolumeDescriptor
+from ..formats.sar.records.files import Alos2TrailerDescriptor, AlosTrailerDescriptor, VolumeText
 from ..geometry.projections import ITRF97
-from ..records.common import FilePointer, VolumeDescriptor
-from ..records.sar_files import Alos2TrailerDescriptor, AlosTrailerDescriptor, VolumeText
 from . import landscape, maps
-from .aist import rslc_sidecar
+from .aist_text import rslc_sidecar
 from .encoding import record
 from .flight import Swath, swaths_of
+from .sample import Sample
 from .sar_family import Family, family_of, is_complex
 from .sar_image import record_length, write_image
 from .sar_leader import NO_CONTENTS, descriptor_fields, write_leader
-from .spec import Sample, Spec
+from .spec import Spec
 
 _CLASSES = {"SARL": "SARLEADER FILE", "IMOP": "IMAGERY OPTIONS FILE", "SART": "SARTRAILER FILE"}
 

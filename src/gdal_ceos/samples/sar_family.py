@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..missions.alos4 import Alos4
-from ..missions.sar.dialect import Dialect
+from ..formats.alos.palsar3 import Alos4
+from ..formats.sar.dialect import Dialect
 from .spec import Spec
 
 
@@ -98,3 +98,8 @@ def family_of(spec: Spec) -> Family:
         (5000,),
         vector_interval=22.25,
     )
+
+
+def strix_stem(spec: Spec) -> str:
+    product = f"SR-{spec.mode}GRD" if spec.level == "SR-GRD" else spec.mode + spec.level
+    return f"VV-{spec.family}-{spec.time:%Y%m%dT%H%M%SZ}-{product}"

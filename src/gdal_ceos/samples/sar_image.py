@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.sar.records.image import SarImageDescriptor
 from ..geometry.map_grid import MapGrid
-from ..records.sar_image import SarImageDescriptor
 from . import landscape
 from .encoding import line_records, record
 from .flight import Swath

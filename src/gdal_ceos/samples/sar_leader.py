@@ -10,11 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.ellipsoid import GRS80
-from ..geometry.map_grid import MapGrid
-from ..records.fields import Record
-from ..records.sar_files import Contents, LeaderDescriptor
-from ..records.sar_leader import (
+from ..formats.records.fields import Record
+from ..formats.sar.records.files import Contents, LeaderDescriptor
+from ..formats.sar.records.leader import (
     Attitude,
     DataQuality,
     Facility,
@@ -22,6 +20,8 @@ from ..records.sar_leader import (
     PlatformPosition,
     Radiometric,
 )
+from ..geometry.ellipsoid import GRS80
+from ..geometry.map_grid import MapGrid
 from .encoding import SELF_DESCRIPTION, record
 from .flight import Swath
 from .maps import utm_zone

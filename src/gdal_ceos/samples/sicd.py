@@ -8,20 +8,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from lxml import etree
+from sarkit import sicd
 
-from ..extras import require
-from ..records.times import iso
+from ..model.metadata import iso
 from . import landscape
 from .flight import Swath, cartesian, swaths_of
 from .markup import xml_elements
-from .spec import Sample, Spec
-from .strix import stem_of
+from .sample import Sample
+from .sar_family import strix_stem
+from .spec import Spec
 
 _LEAD = 6.0  # seconds from the start of the collection to the scene's centre
 
 
 def write_sicd(folder: Path, spec: Spec) -> Sample:
-    sicd, etree = require("sarkit.sicd", "sicd"), require("lxml.etree", "sicd")
     (swath,) = swaths_of(spec._replace(lines=spec.pixels, pixels=spec.lines), 0.0310666)
     content = {'SICD xmlns="urn:SICD:1.3.0"': _content(spec, swath)}
     tree = etree.fromstring(xml_elements(content)).getroottree()
@@ -33,7 +34,7 @@ def write_sicd(folder: Path, spec: Spec) -> Sample:
         im_subheader_part=open_to_all | {"isorce": spec.family},
         de_subheader_part=open_to_all,
     )
-    entry = folder / f"IMG-{stem_of(spec)}-SICD.nitf"
+    entry = folder / f"IMG-{strix_stem(spec)}-SICD.nitf"
     with entry.open("wb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # elements that no reader here uses are left out
         with sicd.NitfWriter(file, metadata) as writer:
@@ -84,7 +85,7 @@ def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
     return {
         "CollectionInfo": {
             "CollectorName": f"StriX-{spec.family[5:]}",
-            "CoreName": stem_of(spec),
+            "CoreName": strix_stem(spec),
             "CollectType": "MONOSTATIC",
             "RadarMode": {"ModeType": "STRIPMAP", "ModeID": spec.mode + "LR"[spec.right_looking]},
             "Classification": "UNCLASSIFIED",

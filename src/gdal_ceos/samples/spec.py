@@ -1,14 +1,10 @@
-"""What a sample should be like, and what a writer hands back."""
+"""What a sample should be like."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from .flight import Swath
+from typing import Any, NamedTuple
 
 
 class Spec(NamedTuple):
@@ -55,8 +51,3 @@ class Spec(NamedTuple):
     def time(self) -> datetime:
         """Of the scene's centre."""
         return datetime(self.year, 6, 20, tzinfo=UTC) + timedelta(seconds=self.second_of_day)
-
-
-class Sample(NamedTuple):
-    entry: Path
-    swaths: tuple[Swath, ...] = ()  # the true geometry of each scan

@@ -9,21 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.strix.slc import MODES
 from ..geometry.projections import ITRF97
-from ..missions.strix import MODES
-from ..records.times import iso
+from ..model.metadata import iso
 from . import landscape, maps
 from .flight import Flight
 from .geotiff import write_geotiff
 from .markup import xml_document
-from .spec import Sample, Spec
+from .sample import Sample
+from .sar_family import strix_stem
+from .spec import Spec
 
 _PALETTE: dict[int, tuple[int, ...]] = {1: (255, 255, 255), 5: (255, 0, 0), 17: (0, 0, 255)}
-
-
-def stem_of(spec: Spec) -> str:
-    product = f"SR-{spec.mode}GRD" if spec.level == "SR-GRD" else spec.mode + spec.level
-    return f"VV-{spec.family}-{spec.time:%Y%m%dT%H%M%SZ}-{product}"
 
 
 def _grid(spec: Spec) -> tuple[tuple[float, ...], str]:
@@ -34,7 +31,7 @@ def _grid(spec: Spec) -> tuple[tuple[float, ...], str]:
 
 
 def write_grd(folder: Path, spec: Spec) -> Sample:
-    stem, (geotransform, crs) = stem_of(spec), _grid(spec)
+    stem, (geotransform, crs) = strix_stem(spec), _grid(spec)
     offset = -20 * math.log10(spec.calibration_factor or 251.2)
     values = landscape.amplitudes(spec, "VV", range(spec.lines), offset)
     write_geotiff(folder / f"IMG-{stem}.tif", values, geotransform, crs=crs)
@@ -91,7 +88,7 @@ def write_grd(folder: Path, spec: Spec) -> Sample:
 
 
 def write_ort(folder: Path, spec: Spec) -> Sample:
-    stem, (geotransform, crs), rows = f"IMG-{stem_of(spec)}", _grid(spec), range(spec.lines)
+    stem, (geotransform, crs), rows = f"IMG-{strix_stem(spec)}", _grid(spec), range(spec.lines)
     inside = landscape.inside_swath(rows, spec.lines, spec.pixels)
     _, shading = landscape.cover(rows, spec.lines, spec.pixels)
     sigma0 = np.abs(landscape.echoes("VV", rows, spec.lines, spec.pixels, 0.0)) ** 2 * inside

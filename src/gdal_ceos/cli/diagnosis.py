@@ -1,0 +1,76 @@
+"""Checks GDAL, the plugin and its interpreter, for `gdal-ceos doctor`."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _kernel
+from ..clients.plugin.installation import (
+    NOTE,
+    PLUGIN,
+    REBUILD,
+    built_plugin,
+    gdal_version,
+    output_of,
+)
+from ..samples import write_sample
+
+
+class Finding(NamedTuple):
+    subject: str
+    text: str
+    remedy: str | None = None  # only where something is wrong
+
+
+def diagnose() -> Iterator[Finding]:
+    yield Finding("interpreter", f"{sys.executable} (Python {sys.version.split()[0]})")
+    yield Finding("kernel", _kernel.instruction_set())
+    probe = "import rasterio as r; print(r.__version__, 'on GDAL', r.__gdal_version__)"
+    rasterio = output_of(sys.executable, "-c", probe) or ""
+    yield Finding("rasterio", rasterio if rasterio[:1].isdigit() else "not installed")
+    running, plugin = gdal_version(), built_plugin()
+    yield Finding(
+        "GDAL", f"{running} ({shutil.which('gdalinfo')})" if running else "no gdalinfo on the PATH"
+    )
+    if plugin is None:
+        yield Finding("plugin", "not built; the Python and VRT routes work without it", REBUILD)
+        return
+    version = plugin.parent.name
+    mismatch = running is not None and not running.startswith(f"{version}.")
+    yield Finding("plugin", f"{plugin}, for GDAL {version}", REBUILD if mismatch else None)
+    if running and not mismatch:
+        yield from _try_gdalinfo(plugin)
+
+
+def _try_gdalinfo(built: Path) -> Iterator[Finding]:
+    with tempfile.TemporaryDirectory() as folder:
+        sample = write_sample("alos2-l15", Path(folder), lines=8, pixels=8)
+        report = output_of("gdalinfo", str(sample.entry), CPL_DEBUG="GDAL") or ""
+    loaded = re.search(rf"Auto register (.*{PLUGIN})", report)
+    if loaded is None:
+        yield Finding(
+            "driver",
+            "GDAL does not load the plugin",
+            f"run `gdal-ceos install`, or export GDAL_DRIVER_PATH={built.parent.parent}",
+        )
+        return
+    used = Path(loaded[1])
+    stale = used.read_bytes() != built.read_bytes()
+    yield Finding(
+        "driver",
+        f"loaded from {used}",
+        "it is another build: run `gdal-ceos install`" if stale else None,
+    )
+    if used.with_name(NOTE).exists():
+        yield Finding("helper", used.with_name(NOTE).read_text(errors="replace").partition("\n")[0])
+    if "Driver: CEOS_PRODUCT" in report:
+        yield Finding("test", "gdalinfo opens a sample through the plugin")
+    else:
+        errors = " ".join(line for line in report.splitlines() if line.startswith("ERROR"))
+        yield Finding("test", f"gdalinfo fails on a sample: {errors}", "run `gdal-ceos install`")

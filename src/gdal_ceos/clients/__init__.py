@@ -1,0 +1,1 @@
+"""The programs and libraries that a dataset is served to."""

@@ -1,0 +1,152 @@
+"""The process in which the GDAL plugin runs the parsers. helper_process.h is the other end.
+
+It keeps nothing between requests, opens no file itself, and ends when the socket closes.
+Nothing that it imports on the way to a CEOS description may import numpy.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import struct
+from typing import Any, BinaryIO
+
+from ...errors import CeosError, DeniedError, FormatError, TransferError
+from ...formats.opening import open_dataset
+from ...formats.storage import RasterFacts
+from ...model.options import PREFIX, Options, parse
+from . import wire
+
+PROTOCOL = "2"  # inquiry.cpp holds the same figure
+_WORD = struct.Struct("=I")
+
+
+class _HostGone(BaseException):
+    pass
+
+
+def _text(raw: bytes) -> str:
+    return raw.decode("utf-8", "surrogateescape")
+
+
+class Channel:
+    def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
+        self._incoming = incoming
+        self._outgoing = outgoing
+
+    def send(self, *parts: object) -> None:
+        encoded = [str(part).encode("utf-8", "surrogateescape") for part in parts]
+        framed = b"".join(_WORD.pack(len(part)) + part for part in encoded)
+        try:
+            self._outgoing.write(_WORD.pack(len(encoded)) + framed)
+            self._outgoing.flush()
+        except OSError:
+            raise _HostGone from None
+
+    def receive(self) -> list[bytes]:
+        return [self._read(self._length()) for _ in range(self._length())]
+
+    def _length(self) -> int:
+        return int(_WORD.unpack(self._read(_WORD.size))[0])
+
+    def _read(self, count: int) -> bytes:
+        data = self._incoming.read(count)
+        if len(data) != count:
+            raise _HostGone
+        return data
+
+
+class HostStorage:
+    """Asks the plugin. file_service.cpp answers."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+
+    def _ask(self, *question: object) -> list[bytes]:
+        self._channel.send(*question)
+        status, *rest = self._channel.receive()
+        if status in (b"error", b"denied"):
+            failure = FormatError if question[0] == "raster" else TransferError
+            raise (DeniedError if status == b"denied" else failure)(_text(rest[0]))
+        return rest
+
+    def size(self, path: str) -> int | None:
+        reply = self._ask("stat", path)
+        return int(reply[0]) if reply else None
+
+    def names(self, folder: str, optional: bool) -> list[str] | None:
+        reply = self._ask("list", folder, "optional" if optional else "needed")
+        return [_text(name).rstrip("/") for name in reply] or None
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        return self._ask("read", path, offset, count)[0]
+
+    def raster(self, path: str, driver: str) -> RasterFacts:
+        width, height, bands, sample, nodata, transform, crs, gcps, scaling, palette = self._ask(
+            "raster", path, driver
+        )
+        scale, offset = map(float, scaling.split())
+        return RasterFacts(
+            int(width),
+            int(height),
+            int(bands),
+            _text(sample),
+            float(nodata) if nodata else None,
+            tuple(map(float, transform.split())) or None,
+            _text(crs),
+            tuple(zip(*[map(float, gcps.split())] * 5, strict=True)),
+            scale,
+            offset,
+            tuple(zip(*[map(int, palette.split())] * 4, strict=True)),
+        )
+
+
+def _answer(storage: HostStorage, request: list[str]) -> dict[str, Any]:
+    if request[0] != PROTOCOL:
+        raise CeosError("the plugin is from another release of gdal-ceos: run `gdal-ceos install`")
+    _, part, name, working_directory, *options = request
+    # GDAL warns of an option that is not ours, unless it is marked with @.
+    given = [option.removeprefix("@").partition("=")[::2] for option in options]
+    pairs = [(key, value) for key, value in given if key.strip().lower() in Options._fields]
+    warnings: list[str] = []
+    opened = open_dataset(storage, name, pairs, working_directory, warnings.append)
+    if part == "description":
+        # GDAL keeps a plain file name relative in a VRT by itself, but forgets the options.
+        full_name = opened.options.dataset_name(opened.description.entry)
+        is_relative = name.upper().startswith(PREFIX) and parse(name)[0] != opened.description.entry
+        renamed = is_relative or opened.options != parse(name)[1]
+        return wire.description_part(opened) | {
+            "name": full_name if renamed else None,
+            "warnings": warnings,
+        }
+    warnings.clear()  # the open has given them
+    if part == "geolocation":
+        result = wire.geolocation_part(opened)
+    else:
+        result = wire.records_part(opened, part.removeprefix("records:"))
+    return result | {"warnings": warnings}
+
+
+def serve() -> None:
+    # Holding a descriptor that the host let slip could keep its pipes and locks from closing.
+    os.closerange(3, min(os.sysconf("SC_OPEN_MAX"), 1 << 16))
+    os.chdir("/")
+    with open(0, "rb", closefd=False) as incoming, open(0, "wb", closefd=False) as outgoing:
+        channel = Channel(incoming, outgoing)
+        try:
+            while True:
+                _serve_one(channel)
+        except _HostGone:
+            os._exit(0)
+
+
+def _serve_one(channel: Channel) -> None:
+    request = [_text(part) for part in channel.receive()]
+    try:
+        answer = _answer(HostStorage(channel), request)
+        reply = "result", json.dumps(answer, ensure_ascii=False, allow_nan=False)
+    except CeosError as error:
+        reply = "error", str(error)
+    except Exception as error:
+        reply = "error", f"{request[2]}: a fault in gdal-ceos, please report it: {error!r}"
+    channel.send(*reply)

@@ -1,0 +1,119 @@
+"""A description as a VRT that any stock GDAL reads, with built-in pixel functions only."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+import warnings
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from ...errors import CeosWarning, OptionError, optional_imports
+from ...geometry.projections import WGS84_WKT
+from ...model.description import Band, Domains, RecordSource
+from ...model.metadata import geolocation_items
+from ...model.paths import parent_of
+from ...reading.dataset import Dataset
+from ...reading.destinations import output_for
+from ...reading.filesystems.urls import as_gdal_path
+from .bands import BandWriter, Inexpressible
+from .elements import Element, add, dataset
+
+
+def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
+    home = os.path.dirname(os.path.abspath(path))
+    text = vrt_text(source, home)
+    with output_for(source, path, overwrite) as draft:
+        draft.write_text(text, "utf-8")
+    samples = source.bands()[0].source
+    if isinstance(samples, RecordSource) and not is_within(samples.path, home):
+        warnings.warn(
+            f"{path}: GDAL 3.12 and later open a VRT of raw files only if it lies in or above "
+            "their folder, unless GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE names it",
+            CeosWarning,
+            stacklevel=3,
+        )
+    return text
+
+
+def open_in_rasterio(source: Dataset) -> Any:
+    with optional_imports():
+        import rasterio
+    samples = source.bands()[0].source
+    home = parent_of(as_gdal_path(samples.path if samples else source.path))
+    return rasterio.open(vrt_text(source, home), driver="VRT", sharing=False, ROOT_PATH=home)
+
+
+def vrt_text(source: Dataset, home: str | None) -> str:
+    """Files in or below the folder `home` get relative names, and all others absolute ones."""
+    description, bands = source.description, source.bands()
+    root = dataset(description.width, description.height)
+    domains = {"": dict(description.metadata)}
+    if grid := description.map_grid:
+        add(root, "SRS", grid.crs)  # with no axis mapping given, GDAL takes east first
+        add(root, "GeoTransform", ", ".join(map(repr, grid.geotransform)))
+    elif found := description.geolocation():
+        listed = add(root, "GCPList", Projection=WGS84_WKT)
+        for number, (pixel, line, x, y, z) in enumerate(found.gcps, 1):
+            add(listed, "GCP", Id=number, Pixel=pixel, Line=line, X=x, Y=y, Z=z)
+        domains[""] |= geolocation_items(found)
+        if found.rpc:
+            domains["RPC"] = found.rpc.as_metadata()
+    _add_metadata(root, domains)
+
+    writer = BandWriter(description, lambda path: _name(path, home))
+    for number, band in enumerate(bands, 1):
+        try:
+            element = writer.element(band)
+        except Inexpressible as reason:
+            raise OptionError(
+                f"{description.entry}: a VRT cannot express {band.description}: {reason}. Use the "
+                "plugin, Product.read or `gdal-ceos convert`"
+            ) from None
+        element.set("band", str(number))
+        _add_attributes(element, band)
+        root.append(element)
+    if source.may_have_lost_lines():
+        add(root, "MaskBand").append(writer.line_mask(bands))
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode") + "\n"
+
+
+def is_within(path: str, home: str | None) -> bool:
+    return home is not None and as_gdal_path(path).startswith(home.rstrip("/") + "/")
+
+
+def _name(path: str, home: str | None) -> tuple[str, bool]:
+    relative = is_within(path, home)
+    name = posixpath.relpath(as_gdal_path(path), home) if relative else as_gdal_path(path)
+    if any(ord(c) < 32 or 0xD800 <= ord(c) <= 0xDFFF for c in name):
+        raise Inexpressible(f"XML cannot hold the file name {name!r}")
+    return name, relative
+
+
+def _add_metadata(parent: Element, domains: Domains) -> None:
+    for name, items in domains.items():
+        element = add(parent, "Metadata", **({"domain": name} if name else {}))
+        for key, value in items.items():
+            add(element, "MDI", value, key=key)
+
+
+def _add_attributes(element: Element, band: Band) -> None:
+    add(element, "Description", band.description)
+    add(element, "ColorInterp", band.color)
+    if band.unit:
+        add(element, "UnitType", band.unit)
+    if band.nodata is not None and element.find("NoDataValue") is None:
+        add(element, "NoDataValue", band.nodata)
+    for tag, number in zip(("Scale", "Offset"), band.scaling or (), strict=False):
+        add(element, tag, number)
+    if band.palette:
+        table = add(element, "ColorTable")
+        for colour in band.palette:
+            add(table, "Entry", **{f"c{n}": part for n, part in enumerate(colour, 1)})
+    if band.classes:
+        categories = add(element, "CategoryNames")
+        for name in band.categories:
+            add(categories, "Category", name)
+    _add_metadata(element, band.metadata)

@@ -1,0 +1,194 @@
+"""Builds what the kernel does to a band out of VRT sources and pixel functions."""
+
+from __future__ import annotations
+
+import math
+import posixpath
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...geometry.grid import Grid
+from ...model.description import (
+    SAMPLES,
+    Band,
+    Derivation,
+    Description,
+    DriverSource,
+    FramedSource,
+    RecordSource,
+    Source,
+)
+from .elements import Element, Input, add, add_source, function_band, sourced_band
+
+_GAIN_STEP = 0.0008  # dB, so that a step is never more than half of this from the kernel's gain
+_MAX_GAIN_STEPS = 4000
+# "real" changes nothing, but makes GDAL compute in Float32 whatever the type of the buffer.
+_FINISHES = {"decibel": ("dB", {"fact": 10}), "root": ("sqrt", {}), "linear": ("real", {})}
+
+
+class Inexpressible(Exception):
+    """The message is the reason, as a clause."""
+
+
+class BandWriter:
+    def __init__(self, description: Description, name: Callable[[str], tuple[str, bool]]) -> None:
+        self._size = description.width, description.height
+        self._looks = description.looks
+        self._name = name
+
+    def element(self, band: Band) -> Element:
+        if band.source is None:
+            raise Inexpressible("it has no way to hold a grid of angles")
+        if band.derivation:
+            return self._derived(band.source, band.derivation)
+        return self._stored(band.source)
+
+    def line_mask(self, bands: Sequence[Band]) -> Element:
+        """Of the lines that are lost in any band: gdalwarp heeds only a mask that they share."""
+        sources = [band.source for band in bands if isinstance(band.source, RecordSource)]
+        masks = [self._line_validity(source, 255) for source in sources]
+        if len(masks) == 1:
+            return masks[0]
+        inputs = (Input.nested(mask, *self._size) for mask in masks)
+        return function_band("mul", "Byte", "Float32", *inputs, size=self._size)
+
+    def _stored(self, source: Source) -> Element:
+        data_type, size = SAMPLES[source.sample]
+        if isinstance(source, RecordSource):
+            return self._raw(source, data_type, source.pixel_offset, size, source.width)
+        if isinstance(source, FramedSource):
+            return self._framed(source)
+        if isinstance(source, DriverSource):
+            return self._decoded(source, data_type)
+        element, top = sourced_band(data_type), 0
+        for part in source.segments:
+            segment = Input.nested(self._decoded(part, data_type), part.width, part.height)
+            add_source(element, segment, to=(0, top, part.width, part.height))
+            top += part.height
+        return element
+
+    def _framed(self, source: FramedSource) -> Element:
+        size = source.width, source.height
+        values, guide = (
+            Input.nested(self._stored(s), *size) for s in (source.values, source.guide)
+        )
+        # Adding 0 or NaN carries the frame over to the values.
+        frame = sourced_band("Float32", math.nan)
+        add_source(frame, guide, "ComplexSource", NODATA=source.outside, LUT="0:0,1:0")
+        return function_band(
+            "sum", "Float32", "Float32", values, Input.nested(frame, *size), size=size
+        )
+
+    def _decoded(self, source: DriverSource, data_type: str) -> Element:
+        name, relative = self._name(source.path)
+        whole = Input(source.prefix + name, *source[2:4], data_type, relative, source.band)
+        if source.paired:
+            parts = (whole._replace(data_type="Float32", band=band) for band in (1, 2))
+            return function_band("complex", data_type, "Float32", *parts, size=whole[1:3])
+        element = sourced_band(data_type)
+        add_source(element, whole)
+        return element
+
+    def _raw(
+        self, source: RecordSource, data_type: str, offset: int, size: int, width: int
+    ) -> Element:
+        name, relative = self._name(source.path)
+        raw = Element("VRTRasterBand", dataType=data_type, subClass="VRTRawRasterBand")
+        add(raw, "SourceFilename", name, relativeToVRT=int(relative))
+        add(raw, "ImageOffset", source.start + source.first_line * source.stride + offset)
+        add(raw, "PixelOffset", size)
+        add(raw, "LineOffset", source.stride)
+        add(raw, "ByteOrder", "MSB")
+        present = max(0, source.lines_in_file - source.first_line)
+        if present >= source.height:
+            return raw
+        # A raw band can read zeros past the end of a file. A pixel function that does not exist
+        # makes each such read an error instead, and its name is the message.
+        element = sourced_band(data_type)
+        if present:
+            add_source(element, Input.nested(raw, width, present))
+        first, missing = source.first_line + present, source.height - present
+        message = f"{posixpath.basename(name)} is cut short, and line {first} on is missing"
+        failing = function_band(message, data_type, data_type, size=(width, missing))
+        place = (0, present, width, missing)
+        add_source(element, Input.nested(failing, width, missing), to=place)
+        return element
+
+    def _line_validity(self, source: RecordSource, valid: int) -> Element:
+        assert source.lost is not None
+        offset, lost = source.lost
+        flags = Input.nested(self._raw(source, "Int32", offset, 4, 1), 1, source.height)
+        element = sourced_band("Byte")
+        table = f"{lost - 1}:{valid},{lost}:0,{lost + 1}:{valid}"
+        add_source(element, flags, "ComplexSource", (0, 0, source.width, source.height), LUT=table)
+        return element
+
+    def _derived(self, source: Source, step: Derivation) -> Element:
+        size = source.width, source.height
+
+        def nested(band: Element) -> Input:
+            return Input.nested(band, *size)
+
+        def applied(function: str, transfer: str, *inputs: Input) -> Input:
+            return nested(function_band(function, "Float32", transfer, *inputs, size=size))
+
+        def without_nodata(values: Input, nodata: float | None, **steps: object) -> Element:
+            element = sourced_band("Float32", math.nan)
+            blank = {} if nodata is None else {"NODATA": nodata}
+            add_source(element, values, "ComplexSource", None, None, **blank, **steps)
+            return element
+
+        samples = values = nested(self._stored(source))
+        nodata = step.nodata
+        if step.quantity != "value":
+            transfer = "CFloat32" if source.sample == "complex64" else "Float32"
+            values, nodata = applied("intensity", transfer, samples), 0
+            if step.bias:
+                biased = without_nodata(values, 0, ScaleOffset=repr(step.bias), ScaleRatio=1)
+                values = nested(biased)
+            factors = [_gain_steps(step.grid, source.width)] if step.grid else []
+            if isinstance(source, RecordSource) and source.lost:
+                factors.append(nested(self._line_validity(source, 1)))
+            values = applied("mul", "Float32", values, *factors) if factors else values
+        if step.quantity == "phase":
+            # Adding 0 or NaN carries the power's no-data over to the phase.
+            zero = nested(without_nodata(values, 0, LUT="0:0,1:0"))
+            values, nodata = (
+                applied("sum", "Float32", applied("phase", "CFloat32", samples), zero),
+                None,
+            )
+        element = without_nodata(values, nodata, ScaleOffset=0, ScaleRatio=repr(step.gain))
+
+        if self._looks != (1, 1):
+            covered = (0, 0, self._size[0] * self._looks[1], self._size[1] * self._looks[0])
+            fine, element = nested(element), sourced_band("Float32", math.nan)
+            add_source(element, fine, "AveragedSource", (0, 0, *self._size), covered)
+        linear = Input.nested(element, *self._size)
+        function, arguments = _FINISHES[step.scale]
+        return function_band(function, "Float32", "Float32", linear, size=self._size, **arguments)
+
+
+def _gain_steps(grid: Grid, width: int) -> Input:
+    """One line of constant strips, which is the nearest that a VRT comes to an array."""
+    rows = np.reshape(grid.values, (len(grid.lines), -1))
+    if np.ptp(10 * np.log10(rows), axis=0).max() > _GAIN_STEP / 4:
+        raise Inexpressible("its gain varies with the incidence angle along both image axes")
+    gains = np.interp(np.arange(width), grid.pixels, rows.mean(axis=0))
+    levels = np.round(10 * np.log10(gains) / _GAIN_STEP)
+    starts = np.flatnonzero(np.diff(levels, prepend=np.inf)).tolist()
+    if len(starts) > _MAX_GAIN_STEPS:
+        raise Inexpressible("its gain varies too widely with the incidence angle")
+    zero = Input.nested(sourced_band("Byte"), 1, 1)
+    element = sourced_band("Float32")
+    for start, end in zip(starts, [*starts[1:], width], strict=True):
+        gain = float(gains[start] + gains[end - 1]) / 2
+        add_source(
+            element,
+            zero,
+            "ComplexSource",
+            (start, 0, end - start, 1),
+            ScaleOffset=gain,
+            ScaleRatio=0,
+        )
+    return Input.nested(element, width, 1)

@@ -1,0 +1,1 @@
+"""AIST's InSAR products of ALOS, in GeoTIFF."""

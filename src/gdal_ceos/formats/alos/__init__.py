@@ -1,0 +1,1 @@
+"""JAXA's ALOS, ALOS-2 and ALOS-4."""

@@ -1,0 +1,1 @@
+"""JAXA's MOS-1 and MOS-1b."""

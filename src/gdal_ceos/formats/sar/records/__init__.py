@@ -1,0 +1,1 @@
+"""The layout tables of the SAR families."""

@@ -1,0 +1,1 @@
+"""Synspective's StriX."""

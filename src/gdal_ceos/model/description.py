@@ -1,0 +1,149 @@
+"""A dataset as plain data: all that the plugin, the VRT writer and Product.read need to know."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ..geometry.geolocation import Geolocation
+from ..geometry.grid import Grid
+from ..geometry.map_grid import MapGrid
+
+Domains = Mapping[str, Mapping[str, str]]
+
+# numpy's name → GDAL's name and the size in bytes
+SAMPLES = {
+    "uint8": ("Byte", 1),
+    "uint16": ("UInt16", 2),
+    "int16": ("Int16", 2),
+    "float32": ("Float32", 4),
+    "complex64": ("CFloat32", 8),
+}
+
+
+def plain(value: Any) -> Any:
+    """Named tuples as dicts, other tuples as lists, and as text the numbers that JSON lacks."""
+    if isinstance(value, tuple):
+        items = [plain(item) for item in value]
+        return dict(zip(value._fields, items, strict=True)) if hasattr(value, "_fields") else items
+    return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class RecordSource(NamedTuple):
+    """Big-endian samples in records of one length. record_source.h explains the fields."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    start: int
+    stride: int
+    pixel_offset: int
+    lines_in_file: int  # whole records only
+    first_line: int = 0
+    marker: tuple[int, int] | None = None
+    lost: tuple[int, int] | None = None
+    counter: tuple[int, int] | None = None
+    shifted: bool = False  # bytes are lost or added after `lines_in_file` lines
+
+
+class DriverSource(NamedTuple):
+    """A band that one of GDAL's drivers decodes, or two as I and Q."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    driver: str
+    paired: bool = False
+    band: int = 1
+    prefix: str = ""  # makes the path the name of a subdataset
+
+
+class StackedSource(NamedTuple):
+    """Segments of a file, each below the last."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    segments: tuple[DriverSource, ...]
+
+
+class FramedSource(NamedTuple):
+    """Real samples as float32, and NaN wherever a second raster has the value `outside`."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    values: DriverSource
+    guide: DriverSource
+    outside: float
+
+
+Source = RecordSource | DriverSource | StackedSource | FramedSource
+
+
+class Derivation(NamedTuple):
+    """scale(gain × mean over the looks of (grid × (quantity + bias))), as in derived.h."""
+
+    quantity: str  # power, value, phase or one
+    scale: str = "linear"  # or root, or decibel
+    gain: float = 1.0
+    grid: Grid | None = None
+    bias: float = 0.0
+    nodata: float | None = None  # of the samples
+    averages: bool = True  # whether a mean of it makes sense
+
+
+class Band(NamedTuple):
+    name: str
+    description: str
+    source: Source | None
+    derivation: Derivation | None = None  # None gives the stored samples
+    nodata: float | None = None
+    unit: str = ""
+    color: str = "Undefined"
+    classes: Mapping[int, str] = {}
+    metadata: Domains = {}
+    scaling: tuple[float, float] | None = None  # scale and offset, which the reader does not apply
+    palette: tuple[tuple[int, ...], ...] = ()
+
+    @property
+    def sample(self) -> str:
+        return self.source.sample if self.source and not self.derivation else "float32"
+
+    @property
+    def masks_lost_lines(self) -> bool:
+        """A derived band needs no mask: its lost lines are NaN."""
+        flagged = isinstance(self.source, RecordSource) and self.source.lost is not None
+        return flagged and self.derivation is None
+
+    @property
+    def categories(self) -> list[str]:
+        return [self.classes.get(value, "") for value in range(max(self.classes, default=-1) + 1)]
+
+    def for_kernel(self) -> dict[str, Any]:
+        """What reader.cpp takes."""
+        return {"source": plain(self.source), "derivation": plain(self.derivation)}
+
+
+class Description(NamedTuple):
+    entry: str  # the file or folder that was opened
+    variant: str  # what GDAL keeps its statistics and overviews under: mainly the options
+    files: tuple[str, ...]
+    metadata: Mapping[str, str]
+    subdatasets: tuple[tuple[str, str], ...]  # name and title
+    # What costs time is put off until it is asked for.
+    records: Mapping[str, Callable[[], Mapping[str, Any]]]
+    geolocate: Callable[[], Geolocation | None] | None = None
+    map_grid: MapGrid | None = None
+    width: int = 0
+    height: int = 0
+    looks: tuple[int, int] = (1, 1)
+    bands: tuple[Band, ...] = ()  # none in a product that only lists its parts
+
+    def geolocation(self) -> Geolocation | None:
+        return self.geolocate() if self.geolocate else None

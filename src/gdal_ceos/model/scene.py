@@ -1,0 +1,126 @@
+"""What a mission makes of a product. layers.py applies the options to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..geometry.geolocation import Geolocation
+from ..geometry.grid import Grid
+from ..geometry.map_grid import MapGrid
+from .description import Band, RecordSource, Source
+from .metadata import Metadata
+from .options import Options
+
+if TYPE_CHECKING:
+    from ..geometry.orbit import Orbit
+
+
+class Raster(NamedTuple):
+    """Bands on one grid."""
+
+    width: int
+    height: int
+    bands: tuple[Band, ...]
+    map_grid: MapGrid | None = None
+    geolocate: Callable[[], Geolocation | None] | None = None
+
+    def coarsened(self, across: float, down: float) -> Raster:
+        """The same georeferencing, for pixels that are this many times as large."""
+
+        @cache
+        def geolocate() -> Geolocation | None:
+            fine = self.geolocate() if self.geolocate else None
+            return fine.coarsened(across, down) if fine else None
+
+        return self._replace(
+            map_grid=self.map_grid.coarsened(across, down) if self.map_grid else None,
+            geolocate=geolocate if self.geolocate else None,
+        )
+
+
+class OwnLayer(NamedTuple):
+    """A layer that the product delivers, rather than one derived from its samples."""
+
+    title: str  # empty in a second name for a layer, which is not listed
+    load: Callable[[], Raster]
+    is_power: bool = False  # whether UNIT=DB applies
+
+
+class Gain(NamedTuple):
+    """What turns power into backscatter."""
+
+    constant: float
+    grid: Grid | None = None
+    bias: float = 0.0  # added to the power first
+
+
+class Calibration(NamedTuple):
+    # For a layer and a polarisation. Raises OptionError with the reason if it cannot.
+    gain: Callable[[str, str], Gain]
+    layers: tuple[str, ...]  # those that it can give
+    factor: Callable[[str], float | None] = lambda polarization: None  # the one that it applies
+    note: str | None = None
+
+
+class LineField(NamedTuple):
+    """A big-endian integer in each line's record."""
+
+    name: str
+    offset: int
+    size: int
+    unit: str
+    may_be_float: bool
+
+
+class LineRecords(NamedTuple):
+    """Where the per-line fields are."""
+
+    fields: tuple[LineField, ...]
+    reach: int  # how many bytes of a record hold fields; any beyond read as zero
+    sources: Mapping[str, RecordSource]  # by band name
+
+
+class LineTimes(NamedTuple):
+    """When each line of a continuous image was seen."""
+
+    epoch: datetime
+    seconds: Callable[[Any], Any]  # after it, by line
+
+
+class Part(NamedTuple):
+    """A scan, a burst, or one of several products."""
+
+    path: str
+    options: Options
+    title: str
+
+
+class Scene(NamedTuple):
+    metadata: Metadata
+    files: tuple[str, ...]
+    samples: Raster | None = None
+    calibration: Calibration | None = None  # there wherever the samples are radar amplitudes
+    incidence: Callable[[], Grid] | None = None
+    own_layers: Mapping[str, OwnLayer] = {}
+    parts: tuple[Part, ...] = ()
+    items: Mapping[str, str] = {}  # more of the default metadata domain
+    records: Mapping[str, Callable[[], Mapping[str, Any]]] = {}
+    line_records: LineRecords | None = None
+    orbit: Callable[[], Orbit | None] | None = None
+    slant_range: Callable[[], Grid | None] | None = None
+    line_time: Callable[[], LineTimes | None] | None = None
+    lines_run_in_range: bool = False  # and pixels in azimuth, as in a SICD
+    may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
+
+    @property
+    def lists_products(self) -> bool:
+        """Whether its parts are whole products, rather than scans or bursts of one."""
+        return not self.files
+
+
+def radar_band(polarization: str, source: Source, nodata: float | None = None) -> Band:
+    metadata = {"": {"POLARIMETRIC_INTERP": polarization}}
+    return Band(polarization, polarization, source, nodata=nodata, metadata=metadata)

@@ -1,0 +1,1 @@
+"""An open dataset, on numpy and the kernel."""

@@ -1,0 +1,61 @@
+"""Where a command may write: never over a product's file or archive, whichever product it is."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..errors import CeosError, OptionError
+from .dataset import Dataset
+from .outputs import staged
+
+_ARCHIVE = r"(?is).*\.(zip|tar|tgz|tar\.gz|zip\.\d{3,4})"
+# These are known by name even where their product is too damaged to open.
+_PUBLISHERS_NAME = (
+    r"(?is)(VOL|LED|TRL|IMG)-.*(ALOS[24]|ALPSR|STRIX)[^.]*(\.\d[^.]*)?"
+    r"|(LUT|BRS|PAR)-.*\.(txt|jpg|xml)|.*-SICD\.nitf|.*_GUNW\.(txt|baselines)|.*_RSLC\.txt"
+)
+
+
+def _files_of(name: str) -> Iterator[str]:
+    """Of the product that a name opens, or of all that it lists."""
+    with suppress(CeosError):
+        dataset = Dataset(name, {}, quiet=True)
+        yield from dataset.description.files
+        for part in dataset.scene.parts if dataset.scene.lists_products else ():
+            yield from _files_of(part.path)
+
+
+def _belongs_to_a_product(path: Path, dataset: Dataset) -> bool:
+    def is_among(files: Iterator[str] | tuple[str, ...]) -> bool:
+        return any(os.path.exists(file) and path.samefile(file) for file in files)
+
+    path = path.resolve()
+    return bool(
+        re.fullmatch(_PUBLISHERS_NAME, path.name)
+        or is_among(dataset.description.files)
+        or is_among(_files_of(str(path)))
+        or is_among(_files_of(str(path.parent)))
+    )
+
+
+@contextmanager
+def output_for(dataset: Dataset, destination: Path, overwrite: bool) -> Iterator[Path]:
+    """A draft of something made from `dataset`, which takes its name once it is whole."""
+    if destination.is_file():
+        if re.fullmatch(_ARCHIVE, destination.name) or re.fullmatch(
+            _ARCHIVE, destination.resolve().name
+        ):
+            raise OptionError(
+                f"{destination}: it is an archive, which is never replaced; "
+                "is the output's name missing?"
+            )
+        if _belongs_to_a_product(destination, dataset):
+            raise OptionError(
+                f"{destination}: it is part of the product there, which is never changed"
+            )
+    with staged(destination, overwrite) as draft:
+        yield draft

@@ -1,0 +1,146 @@
+"""The storage behind the Python API: local files, URLs through fsspec, and archives on either."""
+
+from __future__ import annotations
+
+import os
+import re
+import stat
+import threading
+import weakref
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any, Protocol
+
+from ... import _kernel
+from ...errors import FormatError, TransferError, optional_imports
+from ...formats.storage import FOLDER, File, RasterFacts
+from .archives import Archive
+from .urls import as_gdal_path, as_url
+
+
+class _Backend(Protocol):
+    def size(self, path: str) -> int | None: ...
+    def names(self, folder: str) -> list[str] | None: ...
+    def read(self, path: str, offset: int, count: int) -> bytes: ...
+
+
+class _Local:
+    def size(self, path: str) -> int | None:
+        try:
+            status = os.stat(path)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        if stat.S_ISDIR(status.st_mode):
+            return FOLDER
+        # Opening a pipe or a device could block for ever.
+        return status.st_size if stat.S_ISREG(status.st_mode) else None
+
+    def names(self, folder: str) -> list[str] | None:
+        return os.listdir(folder)
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        with open(path, "rb") as file:
+            file.seek(offset)
+            return file.read(count)
+
+
+def _read(backend: _Backend, inner: str, path: str, offset: int, count: int) -> bytes:
+    try:
+        return backend.read(inner, offset, count)
+    except OSError as error:
+        raise TransferError(f"{path}: {error.strerror or error}") from None
+
+
+class FileSystem:
+    """One for each open, so nothing that it remembers can go stale. Safe across threads."""
+
+    def __init__(self, storage_options: Mapping[str, Any] | None = None) -> None:
+        self._local = _Local()
+        self._storage_options = storage_options or {}
+        self._archives: dict[str, Archive] = {}
+        # The garbage collector cannot see into these, so nothing in them may own the file system.
+        self._spools: dict[str, _kernel.File] = {}
+        self._sizes: dict[str, int | None] = {}
+        self._lock = threading.RLock()
+
+    @cached_property
+    def _remote(self) -> _Backend:
+        with optional_imports():
+            from .remote import Remote
+        return Remote(self._storage_options)
+
+    def close(self) -> None:
+        self._spools = {}
+
+    def size(self, path: str) -> int | None:
+        try:
+            backend, inner = self._route(path)
+            if backend is self._local or path not in self._sizes:
+                self._sizes[path] = backend.size(inner)
+            return self._sizes[path]
+        except OSError as error:
+            raise TransferError(f"{path}: {error.strerror or error}") from None
+
+    def names(self, folder: str, optional: bool) -> list[str] | None:
+        try:
+            backend, inner = self._route(folder)
+            return backend.names(inner)
+        except (OSError, TransferError):
+            return None
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        backend, inner = self._route(path)
+        if backend is self._local or (isinstance(backend, Archive) and backend.stored_span(inner)):
+            return _read(backend, inner, path, offset, count)
+        return self.kernel_file(path).read(offset, count)
+
+    def kernel_file(self, path: str) -> _kernel.File:
+        """What is remote or compressed goes through a spool, which headers and pixels share."""
+        if place := self.on_disk(path):
+            return _kernel.local_file(os.fsencode(place[0]), *place[1:])
+        backend, inner = self._route(path)
+        with self._lock:
+            if path not in self._spools:
+                is_stream = isinstance(backend, Archive) and not backend.stored_span(inner)
+                read = partial(_read, backend, inner, path)
+                self._spools[path] = _kernel.spooled_file(read, self.size(path) or 0, is_stream)
+            return self._spools[path]
+
+    def raster(self, path: str, driver: str) -> RasterFacts:
+        with optional_imports():
+            from . import rasters
+        return rasters.facts(as_gdal_path(path), driver)
+
+    def on_disk(self, path: str) -> tuple[str, int, int] | None:
+        """The local file that holds these very bytes, their start, and their length or -1."""
+        backend, inner = self._route(path)
+        if isinstance(backend, Archive) and (span := backend.stored_span(inner)):
+            outer = self.on_disk(backend.file.path)
+            return (outer[0], outer[1] + span[0], span[1]) if outer else None
+        return (path, 0, -1) if backend is self._local else None
+
+    def _route(self, path: str) -> tuple[_Backend, str]:
+        if inside := re.match(r"/vsi(zip|tar)/(.*)", path, re.DOTALL):
+            return self._archive_of(inside[1], inside[2])
+        if url := as_url(path):
+            return self._remote, url
+        if path.startswith("/vsi"):
+            raise FormatError(f"{path}: only the GDAL plugin can reach this kind of /vsi path")
+        return self._local, path
+
+    def _archive_of(self, kind: str, path: str) -> tuple[Archive, str]:
+        splits = [
+            (path[: end.end()], path[end.end() + 1 :])
+            for end in re.finditer(r"(?i)\.(zip|tar|tar\.gz|tgz)(?=/|$)", path)
+        ]
+        if braced := re.fullmatch(r"\{(.*)\}/?(.*)", path, re.DOTALL):
+            splits = [(braced[1], braced[2])]
+        with self._lock:
+            for outer, member in splits:
+                if outer not in self._archives and (size := self.size(outer)) not in (None, FOLDER):
+                    self._archives[outer] = Archive(
+                        File(weakref.proxy(self), outer, size or 0), kind
+                    )
+                if outer in self._archives:
+                    return self._archives[outer], member
+        raise FormatError(f"{path}: no such {kind} archive")

@@ -1,0 +1,95 @@
+"""Zip and tar archives. A member that is not compressed is read in place."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import struct
+import tarfile
+import threading
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from ...errors import FormatError
+from ...formats.storage import FOLDER, File, FileStream
+
+_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, RuntimeError, ValueError)
+
+
+class Archive:
+    def __init__(self, file: File, kind: str) -> None:
+        self.file = file
+        self._lock = threading.Lock()
+        self._streams: dict[str, IO[bytes]] = {}
+        self._spans: dict[str, tuple[int, int] | None] = {}
+        stream = io.BufferedReader(FileStream(file), 1 << 14)
+        self._members: dict[str, zipfile.ZipInfo | tarfile.TarInfo]
+        with self._reporting_damage():
+            if kind == "zip":
+                self._zip = zipfile.ZipFile(stream)
+                listed = [(m.filename, m) for m in self._zip.infolist() if not m.is_dir()]
+                self._members = {_tidy(name): member for name, member in listed}
+            else:
+                self._tar = tarfile.open(fileobj=stream)  # noqa: SIM115
+                self._plain_tar = self._tar.fileobj is stream
+                self._members = {_tidy(m.name): m for m in self._tar.getmembers() if m.isreg()}
+        self._folders: dict[str, set[str]] = {}
+        for path in self._members:
+            while path:
+                path, name = posixpath.split(path)
+                self._folders.setdefault(path, set()).add(name)
+
+    @contextmanager
+    def _reporting_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except _DAMAGE as error:
+            raise FormatError(
+                f"{self.file.path}: a damaged or unsupported archive: {error}"
+            ) from None
+
+    def size(self, path: str) -> int | None:
+        member = self._members.get(path)
+        if member is None:
+            return FOLDER if path in self._folders else None
+        return member.file_size if isinstance(member, zipfile.ZipInfo) else member.size
+
+    def names(self, folder: str) -> list[str] | None:
+        return list(self._folders.get(folder, ())) or None
+
+    def stored_span(self, path: str) -> tuple[int, int] | None:
+        """Where an uncompressed member lies in the archive, and its length."""
+        if path not in self._spans:
+            member, span = self._members[path], None
+            if isinstance(member, tarfile.TarInfo):
+                if self._plain_tar and not member.issparse():
+                    span = member.offset_data, member.size
+            elif member.compress_type == zipfile.ZIP_STORED and not member.flag_bits & 1:
+                # The data follows a 30-byte header, which ends with the lengths of two more parts.
+                lengths = self.file.read(member.header_offset + 26, 4).ljust(4)
+                span = (
+                    member.header_offset + 30 + sum(struct.unpack("<HH", lengths)),
+                    member.file_size,
+                )
+            self._spans[path] = span
+        return self._spans[path]
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        if span := self.stored_span(path):
+            return self.file.read(span[0] + offset, min(count, span[1] - offset))
+        with self._lock, self._reporting_damage():
+            if path not in self._streams:
+                member = self._members[path]
+                if isinstance(member, zipfile.ZipInfo):
+                    self._streams[path] = self._zip.open(member)
+                else:
+                    self._streams[path] = self._tar.extractfile(member) or io.BytesIO()
+            self._streams[path].seek(offset)
+            return self._streams[path].read(count)
+
+
+def _tidy(name: str) -> str:
+    return posixpath.normpath(name.replace("\\", "/")).lstrip("/")

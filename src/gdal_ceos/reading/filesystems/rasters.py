@@ -1,0 +1,89 @@
+"""GeoTIFF and NITF files through rasterio, as the plugin reaches them through GDAL."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.dtypes
+import rasterio.errors
+import rasterio.warp
+from rasterio._err import CPLE_BaseError
+from rasterio.io import DatasetReader
+
+from ...errors import FormatError
+from ...formats.storage import RasterFacts
+from .urls import as_gdal_path
+
+# What rasterio raises has no one base class. It takes only names in UTF-8.
+FAILURES = (
+    rasterio.errors.RasterioError,
+    rasterio.errors.RasterioIOError,
+    CPLE_BaseError,
+    UnicodeError,
+)
+
+
+def quietly_opened(path: str, driver: str) -> DatasetReader:
+    # No stray .aux.xml or world file, and no setting that shifts PixelIsPoint by half a pixel.
+    settings: dict[str, Any] = {
+        "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+        "GTIFF_POINT_GEO_IGNORE": "NO",
+    }
+    try:
+        with rasterio.Env(**settings), warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            return rasterio.open(path, driver=driver, sharing=False)
+    except FAILURES as error:
+        raise FormatError(f"{path}: not a readable {driver} raster: {error}") from None
+
+
+def facts(path: str, driver: str) -> RasterFacts:
+    with quietly_opened(path, driver) as dataset:
+        if dataset.count == 0:
+            raise FormatError(f"{path}: it has no bands")
+        return RasterFacts(
+            dataset.width,
+            dataset.height,
+            dataset.count,
+            rasterio.dtypes.typename_fwd[rasterio.dtypes.dtype_rev[dataset.dtypes[0]]],
+            dataset.nodata,
+            None if dataset.transform.is_identity else dataset.transform.to_gdal(),
+            dataset.crs.to_wkt() if dataset.crs else "",
+            tuple((g.col, g.row, g.x, g.y, g.z or 0.0) for g in dataset.gcps[0]),
+            dataset.scales[0],
+            dataset.offsets[0],
+            tuple(dataset.colormap(1).values()) if dataset.colorinterp[0].name == "palette" else (),
+        )
+
+
+def transformed(source: str, target: str, x: Any, y: Any) -> tuple[list[float], list[float]]:
+    """Raises ValueError where PROJ finds no way."""
+    try:
+        east, north, *_ = rasterio.warp.transform(source, target, x, y)
+    except FAILURES as error:
+        raise ValueError(str(error)) from None
+    return east, north
+
+
+class Decoder:
+    """Gives the kernel rectangles of native samples. Safe across threads."""
+
+    def __init__(
+        self, path: str, sample: str, driver: str, paired: bool, band: int, prefix: str
+    ) -> None:
+        self._path = path
+        self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
+        self._dataset = quietly_opened(prefix + as_gdal_path(path), driver)
+        self._lock = threading.Lock()
+
+    def __call__(self, top: int, bottom: int, left: int, right: int) -> bytes:
+        try:
+            with self._lock:
+                values = self._dataset.read(self._bands, window=((top, bottom), (left, right)))
+        except FAILURES as error:
+            raise FormatError(f"{self._path}: {error.__cause__ or error}") from None
+        return np.moveaxis(values, 0, -1).astype(self._sample, copy=False).tobytes()
