@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "loops.h"
+#include "map/relief.h"
 #include "parallel.h"
 #include "reader.h"
 #include "spooled_file.h"
@@ -77,7 +78,7 @@ class CallbackSource final : public DecodedSource {
   Callback read_;
 };
 
-// Used only while a reader is being made, with the GIL held.
+// Used only while a source is being made, with the GIL held.
 class PythonHost final : public Host {
  public:
   explicit PythonHost(py::object host) : host_(std::move(host)) {}
@@ -183,5 +184,9 @@ PYBIND11_MODULE(_kernel, module) {
             return reader.source && reader.source->may_have_lost_lines();
           },
           py::call_guard<py::gil_scoped_release>());
+  module.def("survey", [](const py::dict& question, py::object host) {
+    PythonHost python(std::move(host));
+    return map::survey(node_of(question), python);
+  });
   module.def("instruction_set", [] { return loops().name; });
 }

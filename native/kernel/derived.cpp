@@ -30,7 +30,7 @@ class DerivedSink final : public LineSink {
   void read(Span rows) {
     // A source wants ascending lines, so rows whose cells overlap go in separate visits.
     while (rows.begin < rows.end) {
-      visit_ = {{}, extent_, true};
+      visit_ = {{}, extent_, true, request_.threads};
       row_ = rows.begin;
       do {
         const Span cell = request_.rows[rows.begin++];

@@ -24,6 +24,8 @@ struct Loops {
                            float* sums, float* counts);
   // Adds neighbours in pairs.
   void (*add_pairs)(const float* values, int64_t pairs, float* out);
+  // below = above + values, leaving out those that are not finite. Says whether all were.
+  bool (*integrate)(const float* values, int64_t count, const double* above, double* below);
   // The three ways to finish, each of gain * value. `out` needs no alignment.
   void (*linear)(const float* values, float gain, int64_t count, std::byte* out);
   void (*root)(const float* values, float gain, int64_t count, std::byte* out);

@@ -112,6 +112,18 @@ void add_pairs(const float* __restrict values, int64_t pairs, float* __restrict 
   for (int64_t i = 0; i < pairs; ++i) out[i] = values[2 * i] + values[2 * i + 1];
 }
 
+bool integrate(const float* __restrict values, int64_t count, const double* __restrict above,
+               double* __restrict below) {
+  uint32_t gaps = 0;
+  for (int64_t i = 0; i < count; ++i) {
+    const uint32_t bits = bits_as<uint32_t>(values[i]);
+    const uint32_t gap = (bits & 0x7f800000) == 0x7f800000 ? ~0u : 0u;
+    gaps |= gap;
+    below[i] = above[i] + static_cast<double>(bits_as<float>(bits & ~gap));
+  }
+  return gaps == 0;
+}
+
 template <class Step>
 void finish(const float* __restrict values, int64_t count, std::byte* __restrict out, Step step) {
   for (int64_t i = 0; i < count; ++i) {
@@ -150,7 +162,7 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
 
 constexpr Loops loops_named(const char* name) {
   return {name,      swap,   power, value,  modulate, accumulate, accumulate_power,
-          add_pairs, linear, root,  decibel};
+          add_pairs, integrate, linear, root,  decibel};
 }
 
 }  // namespace

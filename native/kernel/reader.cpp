@@ -2,6 +2,7 @@
 
 #include "composite.h"
 #include "derived.h"
+#include "map/map_source.h"
 #include "record_source.h"
 #include "stored.h"
 
@@ -46,6 +47,7 @@ Derivation derivation_from(const Node& step) {
 
 std::shared_ptr<const Source> make_source(const Node& source, Host& host) {
   if (source["driver"].given()) return host.raster(source);
+  if (source["strips"].given()) return std::make_shared<map::MapSource>(source, host);
   if (source["guide"].given()) {
     return std::make_shared<FramedSource>(make_source(source["values"], host),
                                           make_source(source["guide"], host),

@@ -1,4 +1,4 @@
-// From a band's description to the function that reads it. wire.py writes the description.
+// From a band's description to the function that reads it. description.py is the other end.
 #pragma once
 
 #include <memory>
@@ -15,7 +15,8 @@ class Host {
  public:
   virtual ~Host() = default;
   virtual std::shared_ptr<const File> file(const std::string& path) = 0;
-  // A band that one of GDAL's drivers decodes.
+  // A band that one of GDAL's drivers decodes. With no driver named it is a user's own raster:
+  // any driver may open it, and what its mask hides is NaN.
   virtual std::shared_ptr<const Source> raster(const Node& source) = 0;
 };
 

@@ -3,9 +3,6 @@
 #include <cstring>
 
 namespace ceos {
-namespace {
-constexpr bool kHostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
-}
 
 Source::Source(int64_t width, int64_t height, Sample sample, bool big_endian)
     : width_(width), height_(height), sample_(sample), needs_swap_(big_endian != kHostIsBigEndian) {

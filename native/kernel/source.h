@@ -7,6 +7,8 @@
 
 namespace ceos {
 
+constexpr bool kHostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+
 // Takes the lines of a visit one at a time. `index` counts within the visit.
 class LineSink {
  public:
@@ -19,6 +21,7 @@ struct Visit {
   std::vector<int64_t> lines;  // ascending; repeats are allowed
   Span columns;
   bool wants_lost_flags = false;
+  int threads = 1;  // for a source that is not concurrent, but has work of its own to share out
 };
 
 class Source {

@@ -18,6 +18,12 @@ constexpr const char* kOpenOptions = R"(<OpenOptionList>
   <Option name='SCAN' type='int' description='ScanSAR scan, from 1'/>
   <Option name='BURST' type='int' description='Burst of a SPECAN scan, from 0'/>
   <Option name='CALIBRATION_FACTOR' type='string' description='Replaces the calibration factor: one number, or HH=-83.2+HV=-80.2'/>
+  <Option name='CRS' type='string' description='Makes it a north-up map in this CRS, such as EPSG:32654, or AUTO'/>
+  <Option name='RESOLUTION' type='string' description='Pixel size of the map, in the unit of its CRS'/>
+  <Option name='BBOX' type='string' description='Part of the map: west,south,east,north in degrees'/>
+  <Option name='LIKE' type='string' description='A raster whose grid the map takes'/>
+  <Option name='DEM' type='string' description='A raster of heights, which corrects the map for terrain'/>
+  <Option name='GEOID' type='string' description='What the heights of the DEM stand on: EGM96, EGM2008, NONE or a grid file'/>
 </OpenOptionList>)";
 
 GDALDataset* open(GDALOpenInfo* info) {

@@ -1,5 +1,8 @@
 #include "file_service.h"
 
+#include "json.h"
+#include "map/relief.h"
+#include "ogr_spatialref.h"
 #include "virtual_file.h"
 
 namespace ceos::plugin {
@@ -43,6 +46,8 @@ Message bytes_of(const File& file, int64_t offset, int64_t count) {
 Message raster_facts(const std::string& path, const std::string& driver) {
   // Set by a user, this would shift PixelIsPoint rasters by half a pixel.
   const CPLConfigOptionSetter point_rule("GTIFF_POINT_GEO_IGNORE", "NO", false);
+  // Without this, a DEM in GeoTIFF 1.0 hides its vertical datum.
+  const CPLConfigOptionSetter vertical("GTIFF_REPORT_COMPD_CS", driver.empty() ? "YES" : nullptr, false);
   const GDALDatasetUniquePtr dataset = open_raster(path, driver);
   GDALRasterBand* band = dataset->GetRasterBand(1);
   double transform[6];
@@ -73,7 +78,41 @@ Message raster_facts(const std::string& path, const std::string& driver) {
           dataset->GetProjectionRef(),
           gcps,
           joined(scaling, 2),
-          palette};
+          palette,
+          band->GetUnitType()};
+}
+
+OGRSpatialReference crs_named(const std::string& text) {
+  OGRSpatialReference crs;
+  crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+  if (crs.SetFromUserInput(text.c_str()) != OGRERR_NONE) throw Error("GDAL does not know it");
+  return crs;
+}
+
+// WKT 1 where that can hold it, as a dataset gives its own.
+Message wkt_of(const std::string& text) {
+  const OGRSpatialReference crs = crs_named(text);
+  for (const char* format : {"FORMAT=WKT1", "FORMAT=WKT2"}) {
+    const char* options[] = {format, nullptr};
+    char* wkt = nullptr;
+    const bool exported = crs.exportToWkt(&wkt, options) == OGRERR_NONE;
+    const Message reply{"ok", exported ? wkt : ""};
+    CPLFree(wkt);
+    if (exported) return reply;
+  }
+  throw Error("it has no WKT");
+}
+
+Message transformed(const Node& question) {
+  const OGRSpatialReference source = crs_named(question["source"].text());
+  const OGRSpatialReference target = crs_named(question["target"].text());
+  const std::unique_ptr<OGRCoordinateTransformation> way(
+      OGRCreateCoordinateTransformation(&source, &target));
+  std::vector<double> x = question["x"].numbers(), y = question["y"].numbers();
+  require(x.size() == y.size(), "coordinates");
+  if (!way) throw Error("PROJ knows no way between them");
+  way->Transform(static_cast<int>(x.size()), x.data(), y.data());  // a failure is infinite
+  return {"ok", joined(x.data(), x.size()), joined(y.data(), y.size())};
 }
 
 }  // namespace
@@ -90,6 +129,12 @@ Message answer(const Message& question, GdalHost& host) {
     if (verb == "read")
       return bytes_of(*host.file(path), std::stoll(question.at(2)), std::stoll(question.at(3)));
     if (verb == "raster") return raster_facts(path, question.at(2));
+    if (verb == "crs") return wkt_of(question.at(1));
+    if (verb == "transform") return transformed(parse_json(question.at(1)));
+    if (verb == "survey") {
+      const std::vector<double> found = map::survey(parse_json(question.at(1)), host);
+      return {"ok", joined(found.data(), found.size())};
+    }
     return {"error", "the plugin does not know the question '" + verb + "'"};
   } catch (const Denied& refusal) {
     return {"denied", refusal.what()};

@@ -1,5 +1,8 @@
 #include "host.h"
 
+#include <cstring>
+#include <limits>
+
 #include "spooled_file.h"
 #include "virtual_file.h"
 
@@ -13,10 +16,12 @@ class DriverSource final : public DecodedSource {
       : DecodedSource(source["width"].integer(), source["height"].integer(),
                       sample_named(source["sample"].text())),
         path_(source["path"].text()),
+        masked_(source["driver"].text().empty()),
         paired_(source["paired"].flag()),
         band_(static_cast<int>(source["band"].integer())),
         dataset_(open_raster(source["prefix"].text() + path_, source["driver"].text())) {
     require(!paired_ || sample() == Sample::CFloat32, "paired bands are complex");
+    require(!masked_ || sample() == Sample::Float32, "a masked band is float32");
   }
 
  private:
@@ -31,9 +36,22 @@ class DriverSource final : public DecodedSource {
                            size, size * width, paired_ ? size / 2 : 0, nullptr) != CE_None) {
       throw Error(path_ + ": " + CPLGetLastErrorMsg());
     }
+    GDALRasterBand* band = dataset_->GetRasterBand(band_);
+    if (!masked_ || band->GetMaskFlags() == GMF_ALL_VALID) return;
+    std::vector<uint8_t> mask(static_cast<size_t>(lines.size() * columns.size()));
+    if (band->GetMaskBand()->RasterIO(GF_Read, static_cast<int>(columns.begin),
+                                      static_cast<int>(lines.begin), width, height, mask.data(),
+                                      width, height, GDT_Byte, 0, 0, nullptr) != CE_None) {
+      throw Error(path_ + ": " + CPLGetLastErrorMsg());
+    }
+    const float hidden = std::numeric_limits<float>::quiet_NaN();
+    for (size_t i = 0; i < mask.size(); ++i) {
+      if (mask[i] == 0) std::memcpy(into + i * sizeof hidden, &hidden, sizeof hidden);
+    }
   }
 
   std::string path_;
+  bool masked_;
   bool paired_;
   int band_;
   GDALDatasetUniquePtr dataset_;
@@ -62,9 +80,9 @@ GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& dri
   const char* siblings[] = {CPLGetFilename(path.c_str()), nullptr};
   GDALDatasetUniquePtr dataset(
       GDALDataset::Open(path.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL | GDAL_OF_VERBOSE_ERROR,
-                        drivers, nullptr, siblings));
+                        driver.empty() ? nullptr : drivers, nullptr, driver.empty() ? nullptr : siblings));
   if (!dataset || dataset->GetRasterCount() == 0) {
-    throw Error(path + ": not a readable " + driver + " raster: " + CPLGetLastErrorMsg());
+    throw Error(path + ": not a readable " + driver + (driver.empty() ? "" : " ") + "raster: " + CPLGetLastErrorMsg());
   }
   return dataset;
 }

@@ -19,6 +19,7 @@ class GdalHost final : public Host {
 };
 
 // Only the named driver may open it, so a file cannot pose as a VRT and reach others.
+// No name lets any driver open it.
 GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& driver);
 
 GDALDataType gdal_type(Sample sample);

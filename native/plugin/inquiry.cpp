@@ -3,9 +3,9 @@
 #include <atomic>
 #include <filesystem>
 
-#include "cpl_json.h"
 #include "file_service.h"
 #include "helper_pool.h"
+#include "json.h"
 #include "ogr_spatialref.h"
 
 namespace ceos::plugin {
@@ -18,25 +18,6 @@ void open_proj_database() {
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   OGRSpatialReference().importFromEPSG(4326);
-}
-
-Node node_of(const CPLJSONObject& value) {
-  Node node;
-  switch (value.GetType()) {
-    case CPLJSONObject::Type::Object:
-      for (const CPLJSONObject& item : value.GetChildren()) node.add(item.GetName(), node_of(item));
-      break;
-    case CPLJSONObject::Type::Array:
-      for (const CPLJSONObject& item : value.ToArray()) node.add("", node_of(item));
-      break;
-    case CPLJSONObject::Type::String: return Node(value.ToString());
-    case CPLJSONObject::Type::Boolean: return Node(value.ToBool() ? 1.0 : 0.0);
-    case CPLJSONObject::Type::Integer:
-    case CPLJSONObject::Type::Long:
-    case CPLJSONObject::Type::Double: return Node(value.ToDouble());
-    default: break;
-  }
-  return node;
 }
 
 }  // namespace
@@ -75,10 +56,7 @@ Node Inquiry::ask(const char* part) {
     }
   }
   if (reply[0] == "error") throw Error(reply.back());
-  CPLJSONDocument document;
-  if (!document.LoadMemory(reply.back()))
-    throw Error(subject_[0] + ": the helper's reply is not JSON");
-  Node result = node_of(document.GetRoot());
+  Node result = parse_json(reply.back());
   for (const Node& warning : result["warnings"].items()) {
     CPLError(CE_Warning, CPLE_AppDefined, "%s", warning.text().c_str());
   }

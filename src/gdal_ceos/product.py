@@ -29,9 +29,12 @@ def open(
 ) -> Product:
     """Open a product from any of its entry files, its folder, its archive, or a subdataset name.
 
-    `options` are layer, unit, looks, polarization, scan, burst and calibration_factor.
+    `options` are layer, unit, looks, polarization, scan, burst and calibration_factor; and crs,
+    resolution, bbox, like, dem and geoid, any of which makes it a map. `like` may be a Product.
     `storage_options` go to fsspec, for a URL.
     """
+    if isinstance(like := options.get("like"), Product):
+        options["like"] = like._dataset.name
     return Product(os.fsdecode(path), options, storage_options)
 
 

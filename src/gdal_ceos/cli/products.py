@@ -4,6 +4,7 @@ import functools
 import inspect
 import json
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from ..clients.vrt import vrt_text, write_vrt
-from ..errors import CeosError, optional_imports
+from ..errors import CeosError, OptionError, optional_imports
 from ..reading.dataset import Dataset
 from ..samples import KINDS, write_sample
 from . import report
@@ -33,6 +34,12 @@ _OPEN_OPTIONS = {
     "scan": ("N", "A ScanSAR scan, from 1."),
     "burst": ("N", "A burst of a SPECAN scan, from 0."),
     "calibration_factor": ("CF", "Replaces the product's own: one number, or HH=-83.2+HV=-80.2."),
+    "crs": ("CRS", "Make a north-up map in this CRS, such as EPSG:32654, or AUTO."),
+    "resolution": ("SIZE", "The map's pixel size, in the unit of its CRS."),
+    "bbox": ("W,S,E,N", "The part of the map to keep, in degrees."),
+    "like": ("RASTER", "Take this raster's grid exactly."),
+    "dem": ("RASTER", "Correct terrain with these heights. Adds gamma0_rtc, mask, height, ..."),
+    "geoid": ("NAME", "What the DEM's heights stand on: EGM96, EGM2008, NONE or a grid file."),
 }
 
 
@@ -101,15 +108,9 @@ def convert(
     options: Options,
     sources: Annotated[list[str], typer.Argument(help="One or more products.")],
     destination: Annotated[str, typer.Argument(help="A file; or a folder, for a batch.")],
-    crs: Annotated[
-        str | None, typer.Option(help="Geocode to this CRS, such as EPSG:32654.")
-    ] = None,
-    resolution: Annotated[
-        float | None, typer.Option(help="Pixel size, in the CRS's units.")
-    ] = None,
-    dem: Annotated[
-        str | None, typer.Option(help="Correct terrain with these ellipsoid heights.")
-    ] = None,
+    jobs: Annotated[
+        int, typer.Option(min=1, max=256, help="Products to convert at once, on this machine.")
+    ] = 1,
     scheduler: Annotated[
         str | None, typer.Option(help="A Dask scheduler to run a batch on.")
     ] = None,
@@ -122,34 +123,41 @@ def convert(
     \b
     Examples:
       gdal-ceos convert product sigma0.tif --layer sigma0 --unit db
-      gdal-ceos convert slc.zip map.tif --layer sigma0 --looks 8x4 --dem dem.tif --resolution 25
-      gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --scheduler tcp://127.0.0.1:8786
+      gdal-ceos convert slc.zip map.tif --layer gamma0_rtc --dem dem.tif --resolution 25
+      gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --jobs 4
     """
     with optional_imports():
         from ..export import batch
         from ..export.convert import convert as convert_product
-        from ..export.geocode import Geocoding
-    geocoding = Geocoding(crs, resolution, dem)
-    if len(sources) == 1 and not (
-        scheduler or destination.endswith("/") or os.path.isdir(destination)
-    ):
+    is_folder = destination.endswith("/") or os.path.isdir(destination)
+    if len(sources) == 1 and not (scheduler or is_folder):
         product = Dataset(sources[0], options)
-        with progress_bar(os.path.basename(destination)) as progress:
-            convert_product(product, Path(destination), geocoding, overwrite, progress)
-        return
-    jobs = batch.plan(sources, Path(destination).absolute(), options, geocoding, overwrite)
+        if not product.scene.lists_products or Path(destination).suffix:
+            with progress_bar(os.path.basename(destination)) as progress:
+                convert_product(product.joined(), Path(destination), overwrite, progress)
+            return
+    if not is_folder and re.fullmatch(
+        r"(?i)\.(tiff?|png|jpe?g|nc|vrt|zip|tar)", Path(destination).suffix
+    ):
+        raise OptionError(
+            f"{destination}: a batch is written to a folder, and this is named like a file; "
+            f"for a folder of that name, write {destination}/"
+        )
+    if scheduler and jobs > 1:
+        raise OptionError("--jobs is for this machine; a --scheduler has its own workers")
+    planned = batch.plan(sources, Path(destination).absolute(), options, overwrite)
     try:
         os.makedirs(destination, exist_ok=True)
     except OSError as error:
         raise CeosError(f"{destination}: cannot be made a folder: {error.strerror}") from None
     counts: Counter[str] = Counter()
-    with progress_bar(f"{len(jobs)} products") as progress:
-        for job, status, messages in batch.run(jobs, scheduler):
+    with progress_bar(f"{len(planned)} products") as progress:
+        for job, status, messages in batch.run(planned, scheduler, jobs):
             counts[status] += 1
             say(f"{status}: {job.source if status == 'failed' else job.destination}")
             for message in messages:
                 complain(f"  {message}")
-            progress(counts.total() / len(jobs))
+            progress(counts.total() / len(planned))
     say(", ".join(f"{counts[status]} {status}" for status in ("converted", "skipped", "failed")))
     raise typer.Exit(1 if counts["failed"] else 0)
 
@@ -170,7 +178,7 @@ def quicklook(
     """
     with optional_imports():
         from ..export.quicklook import write_quicklook
-    write_quicklook(Dataset(source, options), destination, size, overwrite)
+    write_quicklook(Dataset(source, options).joined(), destination, size, overwrite)
 
 
 @_with_open_options
@@ -194,13 +202,15 @@ def sample(
 ) -> None:
     """Write a synthetic product, and print its entry file.
 
+    A stripmap scene in slant range shows real relief, and has its dem.tif beside it.
+
     \b
     Examples:
       gdal-ceos sample demo
       gdal-ceos sample slc --kind alos2-l11 --lines 13700 --pixels 9612
     """
     size = {name: count for name, count in (("lines", lines), ("pixels", pixels)) if count}
-    say(str(write_sample(kind.lower(), folder, **size).entry))
+    say(str(write_sample(kind.lower(), folder, relief=True, **size).entry))
 
 
 COMMANDS = (info, convert, quicklook, stac, vrt, sample)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import CeosError, CeosWarning, OptionError, optional_imports
+from ..formats.opening import entries_under
 from ..model import options as vocabulary
 from ..model import paths
 from ..reading.dataset import Dataset
+from ..reading.filesystems import FileSystem
 from .convert import convert
-from .geocode import Geocoding
 from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
 
 
 class Job(NamedTuple):
     source: str  # a dataset name, with all its options
     destination: Path
-    geocoding: Geocoding
     overwrite: bool
 
 
@@ -35,25 +37,19 @@ def plan(
     sources: Sequence[str],
     folder: Path,
     options: Mapping[str, Any],
-    geocoding: Geocoding,
     overwrite: bool,
 ) -> list[Job]:
     """An output's name depends only on its source's and the options, so a rerun finds it."""
-    if geocoding.dem and os.path.exists(geocoding.dem):  # a worker has another working directory
-        geocoding = geocoding._replace(dem=os.path.abspath(geocoding.dem))
     jobs: dict[str, Job] = {}
-    for source in sources:
-        path, chosen = vocabulary.parse(source, options.items())
-        path = paths.absolute(path, os.getcwd())
+    for path, chosen in (each for source in sources for each in _products(source, options)):
         parent, name = os.path.split(os.path.normpath(paths.split_query(path)[0]))
         if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
             name = os.path.basename(parent)
         name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf)$", "", name)
-        tags = [_tag(item) for item in chosen.as_text().split(",") if item]
+        tags = [_tag(item) for item in chosen.without_map().as_text().split(",") if item]
         job = Job(
             chosen.dataset_name(path),
             folder / f"{'_'.join([name, *tags])}.tif",
-            geocoding,
             overwrite,
         )
         if (other := jobs.setdefault(job.destination.name, job)) != job:
@@ -61,6 +57,16 @@ def plan(
                 f"{other.source} and {job.source} would both be written to {job.destination}"
             )
     return list(jobs.values())
+
+
+def _products(source: str, options: Mapping[str, Any]) -> list[tuple[str, vocabulary.Options]]:
+    """A folder or a medium may hold several. A worker has another working directory."""
+    path, chosen = vocabulary.parse(source, options.items())
+    path, chosen = paths.absolute(path, os.getcwd()), chosen.anchored(os.getcwd())
+    with suppress(CeosError):  # its job will report it
+        if len(entries := entries_under(FileSystem(), path)) > 1:
+            return [(entry, chosen) for entry in entries]
+    return [(path, chosen)]
 
 
 def _tag(option: str) -> str:
@@ -73,10 +79,10 @@ def _difference(job: Job) -> str | None:
     recorded = recorded_in(job.destination)
     if SOURCE not in recorded:
         return "it exists, but does not record what it was made from"
-    if recorded[SOURCE] != source_text(job.source, job.geocoding):
+    if recorded[SOURCE] != source_text(job.source):
         return f"it was made from {recorded[SOURCE]}"
     try:
-        digest = provenance(Dataset(job.source, {}, quiet=True), job.geocoding)[DIGEST]
+        digest = provenance(Dataset(job.source, {}, quiet=True).joined())[DIGEST]
     except CeosError:
         return None  # a source may be deleted once it is converted
     return None if digest == recorded.get(DIGEST) else "its source or DEM has changed since"
@@ -94,7 +100,7 @@ def run_job(job: Job) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CeosWarning)
         try:
-            convert(Dataset(job.source, {}), job.destination, job.geocoding, job.overwrite)
+            convert(Dataset(job.source, {}).joined(), job.destination, job.overwrite)
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:
@@ -103,18 +109,33 @@ def run_job(job: Job) -> Outcome:
     return Outcome(job, status, (*said, *failure))
 
 
-def run(jobs: Sequence[Job], scheduler: str | None) -> Iterator[Outcome]:
+def run(jobs: Sequence[Job], scheduler: str | None, workers: int = 1) -> Iterator[Outcome]:
     """On a cluster, Dask gives a dead worker's job to another. Workers must see the same paths."""
-    if scheduler is None:
+    workers = min(workers, len(jobs))
+    if scheduler is None and workers <= 1:
         yield from map(run_job, jobs)
         return
     with optional_imports():
         import distributed
-    try:
-        client = distributed.Client(scheduler, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise CeosError(f"{scheduler}: no Dask scheduler answers there: {error}") from None
-    with client:
+    with ExitStack() as stack:
+        if scheduler is None:
+            threads = os.environ.get("GDAL_NUM_THREADS") or -(-(os.cpu_count() or 1) // workers)
+            cluster = distributed.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                memory_limit=0,
+                silence_logs=logging.ERROR,
+                env={"GDAL_NUM_THREADS": str(threads)},
+            )
+            scheduler = stack.enter_context(cluster).scheduler_address
+        try:
+            client = distributed.Client(scheduler, timeout=15, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CeosError(f"{scheduler}: no Dask scheduler answers there: {error}") from None
+        stack.enter_context(client)
         futures = {client.submit(run_job, job, pure=False): job for job in jobs}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:

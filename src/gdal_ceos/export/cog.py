@@ -18,9 +18,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formats.records.tiff import LONG, LONG8, SHORT, Tag
+from ..formats.records.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from .pyramid import Planes, Pyramid
-from .tiff import SAMPLE_TAGS, Tags, header
 
 TILE = 512
 Progress = Callable[[float], None]  # of the fraction done

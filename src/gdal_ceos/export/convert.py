@@ -18,7 +18,6 @@ from ..reading.dataset import Dataset
 from ..reading.destinations import output_for
 from ..reading.filesystems.rasters import FAILURES
 from .cog import Image, Progress, write_cog
-from .geocode import Geocoding, warped
 from .provenance import provenance
 from .tiff import describing_tags
 
@@ -31,17 +30,14 @@ _FINISHES: dict[str, Callable[[Any], Any]] = {
 def convert(
     dataset: Dataset,
     destination: Path,
-    geocoding: Geocoding,
     overwrite: bool,
     progress: Progress = lambda done: None,
 ) -> None:
     step = dataset.bands()[0].derivation
-    items = {**dataset.description.metadata, **provenance(dataset, geocoding)}
+    items = {**dataset.description.metadata, **provenance(dataset)}
     with output_for(dataset, destination, overwrite) as draft:
         try:
-            target, image = geocoding.target(dataset), _linear_image(dataset, items)
-            if target:
-                image = warped(dataset, image, items, target, draft.with_name("linear.tif"))
+            image = _linear_image(dataset, items)
             write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)
         except FAILURES as error:
             raise CeosError(f"{dataset.path}: cannot write {destination}: {error}") from None

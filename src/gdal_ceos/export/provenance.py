@@ -12,26 +12,23 @@ from ..formats.records.fields import printable
 from ..model.paths import unsigned
 from ..reading.dataset import Dataset
 from ..reading.filesystems.rasters import quietly_opened
-from .geocode import Geocoding
 
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"
 _LARGEST_READ = 256 << 20
 
 
-def source_text(name: str, geocoding: Geocoding) -> str:
-    if geocoding.dem and os.path.exists(geocoding.dem):
-        geocoding = geocoding._replace(dem=os.path.abspath(geocoding.dem))
-    flags = [f"--{key} {value}" for key, value in geocoding._asdict().items() if value is not None]
-    return printable(" ".join(map(unsigned, [name, *flags])))
+def source_text(name: str) -> str:
+    return printable(unsigned(name))
 
 
-def provenance(dataset: Dataset, geocoding: Geocoding) -> dict[str, str]:
+def provenance(dataset: Dataset) -> dict[str, str]:
     """The digest tells apart products, and DEMs, that have had the same name."""
     sizes = [dataset.filesystem.size(path) for path in dataset.description.files]
-    grid = dataset.description.map_grid
-    facts = (dataset.metadata, sizes, grid and grid.geotransform, _content(geocoding.dem))
+    grid, options = dataset.description.map_grid, dataset.options
+    heights = _content(options.dem), _content(options.geoid)
+    facts = (dataset.metadata, sizes, grid and grid.geotransform, heights)
     digest = zlib.crc32(repr(facts).encode("utf-8", "replace"))
-    return {SOURCE: source_text(dataset.name, geocoding), DIGEST: f"{digest:08x}"}
+    return {SOURCE: source_text(dataset.asked_as), DIGEST: f"{digest:08x}"}
 
 
 def _content(path: str | None) -> object:

@@ -14,6 +14,7 @@ from ..reading.dataset import Dataset
 from ..reading.destinations import output_for
 
 Plane = NDArray[np.float32]
+_POWERS = ("INTENSITY", "SIGMA0", "BETA0", "GAMMA0", "GAMMA0_RTC")
 
 
 def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: bool) -> None:
@@ -27,14 +28,22 @@ def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: b
 
 
 def _reduced(dataset: Dataset, size: int) -> dict[str, Plane]:
-    if dataset.options.layer in (None, "DN"):
-        power = next((name for name in ("INTENSITY", "SIGMA0") if name in dataset.layers), None)
-        dataset = dataset.reopened(layer=power, unit="DB") if power else dataset
+    layer = dataset.options.layer
+    if layer in (None, "DN"):
+        layer = next((name for name in ("INTENSITY", "SIGMA0") if name in dataset.layers), layer)
+    # Linear power is nearly all black beside its few bright targets.
+    changes: dict[str, Any] = {"layer": layer, "unit": "DB"} if layer in _POWERS else {}
+    grid, longer = (
+        dataset.description.map_grid,
+        max(dataset.description.width, dataset.description.height),
+    )
+    if grid and dataset.options.is_map and not dataset.options.like and longer > size > 8:
+        changes["resolution"] = grid.pixel_size[0] * longer / (size - 2)
+    dataset = dataset.reopened(**changes) if changes else dataset
     across, down = _steps(dataset, size)
     step = dataset.bands()[0].derivation
     if step and step.averages:
-        lines, pixels = dataset.options.looks
-        values = dataset.reopened(looks=(lines * down, pixels * across)).read()
+        values = dataset.read_means(down, across)
     else:
         window = np.s_[down // 2 :: down, across // 2 :: across]
         values = dataset.read(window)

@@ -1,8 +1,7 @@
-"""TIFF directories. GDAL words the tags that describe an image; we add those that lay it out."""
+"""The tags that describe an image, in the words of GDAL's own GeoTIFF writer."""
 
 from __future__ import annotations
 
-import struct
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
@@ -14,14 +13,10 @@ from rasterio.io import DatasetWriter, MemoryFile
 from rasterio.transform import Affine
 
 from ..errors import OptionError
-from ..formats.records.tiff import FORMATS, Tag, read_tags
+from ..formats.records.tiff import SAMPLE_TAGS, Tags, read_tags
 from ..model.description import Band, Description
 from ..model.metadata import geolocation_items
 
-Tags = dict[int, Tag]
-# Bits, photometric, samples, planar, palette, extra samples, format, no data.
-# Overviews repeat these.
-SAMPLE_TAGS = (258, 262, 277, 284, 320, 338, 339, 42113)
 _GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844)
 
 
@@ -75,26 +70,3 @@ def _describe_band(model: DatasetWriter, number: int, band: Band) -> None:
             (own, *others[1:])
             for own, others in zip(band.scaling, (model.scales, model.offsets), strict=True)
         )
-
-
-def header(directories: Sequence[Tags], is_big: bool, preamble: bytes = b"") -> bytes:
-    """The start of a little-endian file. Its length does not depend on the tags' values."""
-    word, count_word = ("Q", "Q") if is_big else ("I", "H")
-    size = struct.calcsize("<" + word)
-    start = b"II+\0\x08\0\0\0" if is_big else b"II*\0"
-    preamble += bytes(len(preamble) % 2)
-    data = bytearray(start + struct.pack("<" + word, len(start) + size + len(preamble)) + preamble)
-    for index, tags in enumerate(directories, 1):
-        table = struct.pack("<" + count_word, len(tags))
-        values_at, values = len(data) + len(table) + len(tags) * (4 + 2 * size) + size, b""
-        for code, (kind, numbers) in sorted(tags.items()):
-            packed = struct.pack(f"<{len(numbers)}{FORMATS[kind]}", *numbers)
-            table += struct.pack(f"<HH{word}", code, kind, len(numbers))
-            if len(packed) <= size:
-                table += packed.ljust(size, b"\0")
-            else:
-                table += struct.pack("<" + word, values_at + len(values))
-                values += packed + bytes(len(packed) % 2)
-        following = values_at + len(values) if index < len(directories) else 0
-        data += table + struct.pack("<" + word, following) + values
-    return bytes(data)

@@ -12,11 +12,12 @@ from ..geometry.geolocation import Gcp, Geolocation
 from ..geometry.map_grid import MapGrid
 from ..geometry.projections import epsg_code, wgs84_grid
 from ..model.description import SAMPLES, Band, Derivation, DriverSource, Source
+from ..model.gis import RasterFacts
 from ..model.limits import MAX_SIDE
 from ..model.scene import Raster
 from .mission import Mission, Request
 from .records.text import Lookup, decode, fold
-from .storage import File, Folder, RasterFacts
+from .storage import File, Folder
 
 _SAMPLE_NAMES = {gdal: name for name, (gdal, _) in SAMPLES.items()} | {"CInt16": "complex64"}
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..errors import DeniedError, FormatError, OptionError, TransferError
@@ -12,7 +13,8 @@ from ..model.description import Description
 from ..model.limits import MAX_FOLDER_DEPTH, MAX_FOLDER_ENTRIES, MAX_FOLDERS_SEARCHED
 from ..model.metadata import Metadata
 from ..model.options import Options
-from ..model.scene import Part, Scene
+from ..model.radiometry import Asker
+from ..model.scene import Part, Raster, Scene
 from .families import missions
 from .mission import Mission, Request
 from .storage import FOLDER, File, Folder, Storage
@@ -40,28 +42,89 @@ def open_dataset(
         raise FormatError(f"{path!r}: not a path")
     # Parts of a description are made later, and its names are stored, so none may be relative.
     path = paths.absolute(path, working_directory)
-    size = storage.size(path)
-    if size is None:
-        raise FormatError(f"{path}: no such file or folder")
-    archive = None if size == FOLDER else paths.inside_archive(path)
-
-    if size == FOLDER or archive:
-        folder = Folder(storage, archive or path)
-        found = _products_under(folder)
-        if not found:
-            raise FormatError(f"{path}: holds no product that gdal-ceos reads, or cannot be listed")
-    else:
-        entry = File(storage, path, size)
-        folder = Folder(storage, paths.parent_of(path), entry)
-        found = [(_mission_of(entry, folder), folder, entry)]
-
+    chosen = chosen.anchored(working_directory)
+    folder, found = _find(storage, path)
+    if len(found) == 1 and chosen.is_map:
+        return _open_map(storage, found[0], folder, Asker(path, chosen, cache(warn)))
     if len(found) == 1:
         scene = _scene_of(*found[0], path, chosen, warn)
     else:
         start = len(folder.path) + 1
         parts = tuple(Part(entry.path, chosen, entry.path[start:]) for _, _, entry in found)
         scene = Scene(Metadata(), (), parts=parts)
-    return Opened(*layers.describe(scene, path, chosen, warn), scene, chosen, folder)
+    raster = layers.select(scene, path, chosen)
+    return Opened(*layers.describe(scene, raster, path, chosen, warn), scene, chosen, folder)
+
+
+def entries_under(storage: Storage, path: str) -> list[str]:
+    """An entry file for each product that an absolute path leads to."""
+    return [entry.path for _, _, entry in _find(storage, path)[1]]
+
+
+def _find(storage: Storage, path: str) -> tuple[Folder, list[_Found]]:
+    size = storage.size(path)
+    if size is None:
+        raise FormatError(f"{path}: no such file or folder")
+    archive = None if size == FOLDER else paths.inside_archive(path)
+    if size != FOLDER and not archive:
+        entry = File(storage, path, size)
+        folder = Folder(storage, paths.parent_of(path), entry)
+        return folder, [(_mission_of(entry, folder), folder, entry)]
+    folder = Folder(storage, archive or path)
+    if found := _products_under(folder):
+        return folder, found
+    raise FormatError(f"{path}: holds no product that gdal-ceos reads, or cannot be listed")
+
+
+def _open_map(storage: Storage, found: _Found, folder: Folder, asker: Asker) -> Opened:
+    from ..mapping.geocoding import geocoded  # which any other open is spared
+
+    path, chosen, warn = asker
+
+    def leaves(scene: Scene) -> list[Scene]:
+        places = dict.fromkeys((part.options.scan, part.options.burst) for part in scene.parts)
+        parts = (_scene_of(*found, path, chosen._replace(scan=s, burst=b), warn) for s, b in places)
+        return [leaf for part in parts for leaf in leaves(part)] or [scene]
+
+    whole = _scene_of(*found, path, chosen, warn)
+    scenes = [whole] if chosen.layer in whole.own_layers else leaves(whole)
+    if scenes[0] is not whole:
+        files = dict.fromkeys(file for scene in (whole, *scenes) for file in scene.files)
+        scenes[0] = scenes[0]._replace(
+            metadata=whole.metadata._replace(polarizations=scenes[0].metadata.polarizations),
+            files=tuple(files),
+            items=whole.items,
+            own_layers=whole.own_layers,
+            line_records=whole.line_records,
+            may_lack_bands=any(scene.may_lack_bands for scene in scenes),
+        )
+        # Samples of different bursts cannot be mixed, but their power can.
+        chosen = chosen._replace(layer=chosen.layer or "INTENSITY")
+    scene, raster = geocoded(
+        storage, scenes, asker._replace(options=chosen), partial(_like, storage)
+    )
+    scene = scene._replace(parts=())
+    return Opened(*layers.describe(scene, raster, path, chosen, warn), scene, chosen, folder)
+
+
+def _like(storage: Storage, name: str) -> Raster:
+    """Our own products count on every route, whether or not GDAL has the plugin."""
+    from ..mapping.heights import placed_raster
+
+    is_ours = name.upper().startswith(options.PREFIX)
+    try:
+        if not is_ours:
+            facts, grid = placed_raster(storage, name, "LIKE")
+            return Raster(facts.width, facts.height, (), grid)
+    except OptionError as error:
+        try:
+            return _like(storage, options.PREFIX + name)
+        except FormatError:
+            raise error from None
+    model = open_dataset(storage, name, (), "/", lambda message: None).description
+    if model.map_grid is None:
+        raise OptionError(f"{name}: as LIKE it needs a map grid, and has none")
+    return Raster(model.width, model.height, (), model.map_grid)
 
 
 def _scene_of(

@@ -8,10 +8,11 @@ from __future__ import annotations
 import io
 import re
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from ..errors import DeniedError, FormatError, TransferError
 from ..model import paths
+from ..model.gis import Gis
 from ..model.limits import MAX_FOLDER_ENTRIES
 
 FOLDER = -1
@@ -19,33 +20,12 @@ HEAD_BYTES = 10240  # holds a volume file, a MOS leader, or an image's descripto
 _SMALL_ENOUGH_TO_INFLATE = 32 << 20
 
 
-class RasterFacts(NamedTuple):
-    """What GDAL's own driver says of a GeoTIFF or NITF file."""
-
-    width: int
-    height: int
-    bands: int
-    sample: str  # GDAL's name for it
-    nodata: float | None
-    geotransform: tuple[float, ...] | None
-    crs: str
-    gcps: tuple[tuple[float, ...], ...]  # pixel, line, x, y, z
-    scale: float = 1.0
-    offset: float = 0.0
-    palette: tuple[tuple[int, ...], ...] = ()  # red, green, blue, alpha
-
-
-class Storage(Protocol):
-    def size(self, path: str) -> int | None:
-        """A file's size, FOLDER, or None where there is nothing."""
-
+class Storage(Gis, Protocol):
     def names(self, folder: str, optional: bool) -> list[str] | None:
         """A folder's entries, or None where it cannot be listed."""
 
     def read(self, path: str, offset: int, count: int) -> bytes:
         """Falls short only at the end of the file."""
-
-    def raster(self, path: str, driver: str) -> RasterFacts: ...
 
 
 class File:

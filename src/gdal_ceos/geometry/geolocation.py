@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .arithmetic import near_longitude, spread
-from .locators import Locator
+from .fitting import fit_surface
+from .locators import Locator, Surface
 from .rpc import Rpc, fit_rpc
 
 _GCPS_PER_SIDE = 11
@@ -49,6 +50,13 @@ class Geolocation(NamedTuple):
         ]
         rpc = fit_rpc(locator, width, height)
         return cls.from_points(source, gcps)._replace(rpc=rpc, locator=locator)
+
+    def surface(self) -> Surface:
+        """From pixel and line, counted from the first pixel's centre, to the reference height."""
+        if (locator := self.locator) is None:
+            return fit_surface([(g.pixel - 0.5, g.line - 0.5, *g[2:4]) for g in self.gcps])
+        across, down = self.cell
+        return lambda x, y: locator.on_reference((x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5)
 
     def complaint(self) -> str | None:
         poor = self.rpc and not self.rpc.error < _PROMISED_RPC_ERROR

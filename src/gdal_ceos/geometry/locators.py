@@ -32,6 +32,10 @@ class Locator:
         """The ground under each point at each height, heights changing fastest."""
         return [self.to_ground(pixel, line, h) for pixel, line in points for h in heights]
 
+    def sights(self, points: Points) -> list[Sight]:
+        """Only where it `has_height`."""
+        raise NotImplementedError
+
 
 class FlatLocator(Locator):
     """The product's surface alone, where there is no orbit to give height a meaning."""
@@ -66,9 +70,11 @@ class RangeDopplerLocator(Locator):
     def to_ground(self, pixel: Number, line: Number, height: Number) -> tuple[Number, Number]:
         return self._on_ground(self.sight(pixel, line), height)
 
+    def sights(self, points: Points) -> list[Sight]:
+        return [self.sight(pixel, line) for pixel, line in points]
+
     def sample(self, points: Points, heights: Sequence[float]) -> list[tuple[float, float]]:
-        sights = [self.sight(pixel, line) for pixel, line in points]
-        return [self._on_ground(sight, height) for sight in sights for height in heights]
+        return [self._on_ground(sight, h) for sight in self.sights(points) for h in heights]
 
 
 def anchored_sight(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..geometry.geolocation import Geolocation
 from ..geometry.grid import Grid
+from ..geometry.lattice import Box, Lattice
 from ..geometry.map_grid import MapGrid
 
 Domains = Mapping[str, Mapping[str, str]]
@@ -83,7 +84,52 @@ class FramedSource(NamedTuple):
     outside: float
 
 
-Source = RecordSource | DriverSource | StackedSource | FramedSource
+class Relief(NamedTuple):
+    """A DEM or a geoid, in metres once it is scaled."""
+
+    source: DriverSource
+    period: int  # columns round the world, or 0
+    scale: float
+    offset: float
+
+
+class PlacedRelief(NamedTuple):
+    relief: Relief
+    pixels: Lattice  # its column and row, over a map's canvas
+
+
+class MapStrip(NamedTuple):
+    """strip.h explains the fields."""
+
+    band: dict[str, Any] | None
+    image: Box
+    reach: Box
+    model: Lattice
+    side: float
+    looks: tuple[int, int]
+
+
+class MapSource(NamedTuple):
+    """Strips of images on a map grid. plan.h explains the fields."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    origin: tuple[int, int]  # of the dataset, on the canvas
+    tile: int
+    split: int
+    stride: int
+    flat_height: float
+    normals: Lattice | None
+    dem: PlacedRelief | None
+    geoid: PlacedRelief | None
+    layer: str = "mean"
+    fill: float = math.nan
+    strips: tuple[MapStrip, ...] = ()
+
+
+Source = RecordSource | DriverSource | StackedSource | FramedSource | MapSource
 
 
 class Derivation(NamedTuple):

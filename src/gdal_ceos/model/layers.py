@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from ..errors import OptionError, costing
-from .description import Band, Derivation, Description
+from ..geometry.wkt import is_in_metres
+from .description import Band, Derivation, Description, MapSource
 from .metadata import Metadata, default_domain
 from .options import Options
 from .radiometry import BACKSCATTER
@@ -16,18 +17,27 @@ from .scene import Gain, Raster, Scene
 
 _POWER_LAYERS = ("AMPLITUDE", "INTENSITY", *BACKSCATTER)
 PREVIEWS = ("QUICKLOOK", "BROWSE")
+TERRAIN_LAYERS = {
+    "GAMMA0_RTC": "gamma0, terrain-flattened",
+    "LOCAL_INCIDENCE": "local incidence angle (degrees)",
+    "HEIGHT": "height above the ellipsoid (m)",
+    "MASK": "layover and shadow mask",
+}
 _LINEAR_UNITS = {"AMPLITUDE": "DN", "INTENSITY": "DN2"}
 
 
-def describe(
-    scene: Scene, entry: str, options: Options, warn: Callable[[str], None]
-) -> tuple[Description, Metadata]:
+def select(scene: Scene, entry: str, options: Options) -> Raster | None:
+    """None where a part is still to be chosen."""
     try:
         raster = _select(scene, options)
-        if raster:
-            raster = _with_looks(raster, options)
+        return raster and _with_looks(raster, options)
     except _Unavailable as reason:
         raise OptionError(f"{entry}: {reason}") from None
+
+
+def describe(
+    scene: Scene, raster: Raster | None, entry: str, options: Options, warn: Callable[[str], None]
+) -> tuple[Description, Metadata]:
     metadata = _adjusted(scene, raster, options)
     items = {"LAYER": options.layer or "DN"} if raster else {}
     if options.looks != (1, 1):
@@ -42,8 +52,13 @@ def describe(
         {name: partial(_fields, read, warn) for name, read in scene.records.items()},
     )
     if raster:
-        description = description._replace(looks=options.looks, **raster._asdict())
+        looks = (1, 1) if _is_resampled(raster) else options.looks
+        description = description._replace(looks=looks, **raster._asdict())
     return description, metadata
+
+
+def _is_resampled(raster: Raster) -> bool:
+    return isinstance(raster.bands[0].source, MapSource)
 
 
 def _fields(
@@ -65,7 +80,7 @@ def layer_names(scene: Scene) -> list[str]:
             names.append("PHASE")
         if scene.incidence:
             names.append("INCIDENCE")
-    return names + [name for name in scene.own_layers if name not in names]
+    return list(dict.fromkeys([*names, *scene.terrain_layers, *scene.own_layers]))
 
 
 class _Unavailable(Exception):
@@ -85,6 +100,8 @@ def _select(scene: Scene, options: Options) -> Raster | None:
     own = scene.own_layers.get(layer)
     if not own and not scene.samples and (scene.parts or options.layer is None):
         return None
+    if layer in TERRAIN_LAYERS and not own and scene.sensor:
+        raise _Unavailable(f"{layer} needs a DEM: give DEM=<raster of heights>")
     # The calibration gives its own reason for what it refuses.
     if layer not in layer_names(scene) and not (layer in BACKSCATTER and scene.calibration):
         raise _Unavailable(f"there is no layer {layer}; use {', '.join(layer_names(scene))}")
@@ -93,7 +110,7 @@ def _select(scene: Scene, options: Options) -> Raster | None:
         raise _Unavailable(f"UNIT=DB does not apply to {layer}; use LAYER={_powers(scene)}")
     if own:
         raster = _with_polarizations(own.load(), options)
-        return raster._replace(bands=tuple(map(_in_decibels, raster.bands))) if decibels else raster
+        return raster._replace(bands=tuple(map(in_decibels, raster.bands))) if decibels else raster
     if scene.samples is None:
         raise _Unavailable(f"there is no layer {layer}; use {', '.join(layer_names(scene))}")
     _check_factors(scene.samples, options)
@@ -106,7 +123,7 @@ def _select(scene: Scene, options: Options) -> Raster | None:
         band = Band("INCIDENCE", "incidence angle", None, step, math.nan, "degrees")
         return samples._replace(bands=(band,))
     bands = [_derived(scene, band, layer) for band in samples.bands]
-    return samples._replace(bands=tuple(map(_in_decibels, bands) if decibels else bands))
+    return samples._replace(bands=tuple(map(in_decibels, bands) if decibels else bands))
 
 
 def _derived(scene: Scene, stored: Band, layer: str) -> Band:
@@ -146,7 +163,7 @@ def _powers(scene: Scene) -> str:
     return ", ".join(name for name in layer_names(scene) if name in _POWER_LAYERS) or "(none here)"
 
 
-def _in_decibels(band: Band) -> Band:
+def in_decibels(band: Band) -> Band:
     assert band.derivation is not None
     step = band.derivation._replace(scale="decibel")
     return band._replace(description=f"{band.description} (dB)", derivation=step, unit="dB")
@@ -206,6 +223,9 @@ def _adjusted(scene: Scene, raster: Raster | None, options: Options) -> Metadata
     # Where the polarisations' factors differ, each has an item of its own.
     if len(factors := set(_factors(scene, metadata).values())) == 1 and None not in factors:
         metadata = metadata._replace(calibration_factor=factors.pop())
+    if _is_resampled(raster) and raster.map_grid:
+        sizes = raster.map_grid.pixel_size if is_in_metres(raster.map_grid.crs) else (None, None)
+        return metadata._replace(pixel_spacing=sizes[0], line_spacing=sizes[1])
     return metadata._replace(
         pixel_spacing=metadata.pixel_spacing and metadata.pixel_spacing * across,
         line_spacing=metadata.line_spacing and metadata.line_spacing * down,
@@ -235,8 +255,10 @@ def _subdatasets(scene: Scene, entry: str, options: Options) -> Iterator[tuple[s
     for layer, title in (("PHASE", "phase (radians)"), ("INCIDENCE", "incidence angle (degrees)")):
         if layer in names and layer not in scene.own_layers:
             yield listed(layer, title)
+    for layer, title in scene.terrain_layers.items():
+        yield listed(layer, f"{title} (dB)", "DB") if "GAMMA" in layer else listed(layer, title)
     for layer, own in scene.own_layers.items():
-        if own.is_power:
+        if own.is_power and own.title:
             yield listed(layer, f"{own.title} (dB)", "DB")
         if own.title:
             yield listed(layer, f"{own.title} (linear)" if own.is_power else own.title)

@@ -5,7 +5,10 @@ from __future__ import annotations
 import posixpath
 import re
 
+from ..errors import OptionError
+
 _ARCHIVES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tar.gz": "/vsitar/", ".tgz": "/vsitar/"}
+_PREFIXES = {"s3://": "/vsis3/", "gs://": "/vsigs/", "az://": "/vsiaz/"}
 
 
 def split_query(path: str) -> tuple[str, str]:
@@ -58,3 +61,32 @@ def absolute(path: str, working_directory: str) -> str:
     # Not normpath, which would undo a ".." that follows a symbolic link.
     steps = posixpath.join(working_directory, path).split("/")
     return "/" + "/".join(step for step in steps if step not in ("", "."))
+
+
+def as_url(path: str) -> str | None:
+    for scheme, prefix in (*_PREFIXES.items(), ("", "/vsicurl/")):
+        if path.startswith(prefix):
+            return scheme + path[len(prefix) :]
+    return path if is_url(path) else None
+
+
+def as_gdal_path(path: str) -> str:
+    if braced := re.fullmatch(r"(/vsi(?:zip|tar)/)\{(.*)\}(.*)", path, re.DOTALL):
+        return f"{braced[1]}{{{as_gdal_path(braced[2])}}}{braced[3]}"
+    if inside := re.match(r"(/vsi(?:zip|tar)/)(.*)", path, re.DOTALL):
+        return inside[1] + as_gdal_path(inside[2])
+    if path.startswith(("http://", "https://", "ftp://")):
+        return "/vsicurl/" + path
+    for scheme, prefix in _PREFIXES.items():
+        if path.startswith(scheme):
+            return prefix + path[len(scheme) :]
+    if not path.startswith("/"):
+        raise OptionError(f"{path}: GDAL cannot reach this kind of URL")
+    return path
+
+
+def raster_name(name: str, working_directory: str) -> str:
+    """A user's raster, as GDAL opens it from any folder. A driver's own syntax is left alone."""
+    if re.match(r"<|\w{2,}:(?!//|:)|vrt://", name):
+        return name
+    return as_gdal_path(absolute(name, working_directory))

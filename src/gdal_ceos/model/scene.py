@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..geometry.geolocation import Geolocation
 from ..geometry.grid import Grid
+from ..geometry.locators import Locator
 from ..geometry.map_grid import MapGrid
 from .description import Band, RecordSource, Source
 from .metadata import Metadata
@@ -90,6 +91,13 @@ class LineTimes(NamedTuple):
     seconds: Callable[[Any], Any]  # after it, by line
 
 
+class Sensor(NamedTuple):
+    """A model of the samples that gives height a meaning."""
+
+    locator: Locator
+    steady: tuple[range, ...]  # the runs of lines between jumps in range or in line rate
+
+
 class Part(NamedTuple):
     """A scan, a burst, or one of several products."""
 
@@ -112,6 +120,8 @@ class Scene(NamedTuple):
     orbit: Callable[[], Orbit | None] | None = None
     slant_range: Callable[[], Grid | None] | None = None
     line_time: Callable[[], LineTimes | None] | None = None
+    sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
+    terrain_layers: Mapping[str, str] = {}  # titles of those that a DEM adds
     lines_run_in_range: bool = False  # and pixels in azimuth, as in a SICD
     may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
 

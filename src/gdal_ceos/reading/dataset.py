@@ -14,6 +14,7 @@ from ..errors import CeosWarning, OptionError
 from ..formats.opening import open_dataset
 from ..model.description import Band
 from ..model.layers import layer_names
+from ..model.options import parse
 from .filesystems import FileSystem
 from .line_table import read_line_table
 from .pixels import PixelReader, parse_window
@@ -45,6 +46,8 @@ class Dataset:
         self.description, self.metadata, self.scene, self.options, _ = opened
         self.path = self.description.entry
         self.name = self.options.dataset_name(self.path)
+        asked = parse(name, options.items())[1]
+        self.asked_as = asked.anchored(os.getcwd()).dataset_name(self.path)  # before any default
         self.reader = PixelReader(self.filesystem, self.description.looks)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,6 +60,14 @@ class Dataset:
     def reopened(self, **changes: Any) -> Dataset:
         name = self.options._replace(**changes).dataset_name(self.path)
         return Dataset(name, {}, self.storage_options, quiet=True)
+
+    def joined(self) -> Dataset:
+        """A whole ScanSAR product as one map. Any other dataset as it is."""
+        if self.description.bands or self.scene.lists_products or not self.scene.parts:
+            return self
+        joined = Dataset(self.name, {"crs": "AUTO"}, self.storage_options, quiet=True)
+        joined.asked_as = self.asked_as
+        return joined
 
     @property
     def layers(self) -> list[str]:
@@ -95,6 +106,17 @@ class Dataset:
             raise OptionError(f"{self.path}: out must have shape {shape} and hold {self.dtype}")
         for band, plane in zip(chosen, out, strict=True):
             self.reader.read(band, rows, columns, plane)
+        return out
+
+    def read_means(self, down: int, across: int) -> NDArray[Any]:
+        """Whole cells of so many pixels, averaged in linear power."""
+        description = self.description
+        looks = description.looks[0] * down, description.looks[1] * across
+        rows, columns = range(description.height // down), range(description.width // across)
+        out = np.empty((len(self.bands()), len(rows), len(columns)), self.dtype)
+        reader = PixelReader(self.filesystem, looks)
+        for band, plane in zip(self.bands(), out, strict=True):
+            reader.read(band, rows, columns, plane)
         return out
 
     def read_mask(

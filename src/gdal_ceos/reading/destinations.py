@@ -53,6 +53,11 @@ def output_for(dataset: Dataset, destination: Path, overwrite: bool) -> Iterator
                 f"{destination}: it is an archive, which is never replaced; "
                 "is the output's name missing?"
             )
+        for name in filter(None, (dataset.options.dem, dataset.options.geoid)):
+            if os.path.exists(name) and destination.samefile(name):
+                raise OptionError(
+                    f"{destination}: it holds the map's heights, so it is never replaced"
+                )
         if _belongs_to_a_product(destination, dataset):
             raise OptionError(
                 f"{destination}: it is part of the product there, which is never changed"

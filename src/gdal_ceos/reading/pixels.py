@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import operator
-import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _kernel
-from ..errors import FormatError, OptionError, optional_imports
+from ..errors import OptionError
 from ..model.description import Band
-from .filesystems import FileSystem
+from .filesystems import FileSystem, kernel_errors
 
 _STAGING_BYTES = 16 << 20
 
@@ -54,34 +51,11 @@ def _axis(selection: Any, size: int) -> range:
     return range(start, stop)
 
 
-@contextmanager
-def _kernel_errors() -> Iterator[None]:
-    try:
-        yield
-    except _kernel.KernelError as error:
-        raise FormatError(os.fsdecode(error.args[0])) from None
-
-
-class _Host:
-    def __init__(self, filesystem: FileSystem) -> None:
-        self._filesystem = filesystem
-
-    def file(self, path: bytes, /) -> _kernel.File:
-        return self._filesystem.kernel_file(os.fsdecode(path))
-
-    def decoder(
-        self, path: bytes, sample: str, driver: str, paired: bool, band: int, prefix: str, /
-    ) -> Callable[[int, int, int, int], bytes]:
-        with optional_imports():
-            from .filesystems.rasters import Decoder
-        return Decoder(os.fsdecode(path), sample, driver, paired, band, prefix)
-
-
 class PixelReader:
     """Safe across threads. Files open at the first read."""
 
     def __init__(self, filesystem: FileSystem, looks: tuple[int, int]) -> None:
-        self._host = _Host(filesystem)
+        self._host = filesystem
         self._looks = looks
         self._readers: dict[int, tuple[Band, _kernel.Reader]] = {}  # by the band's identity
         self._lock = threading.Lock()
@@ -111,11 +85,11 @@ class PixelReader:
             out[at : at + down] = staged[:, :: columns.step]
 
     def _fill(self, band: Band, top: int, left: int, out: NDArray[Any]) -> None:
-        with _kernel_errors():
+        with kernel_errors():
             self._open(band).read(self._looks, (top * self._looks[0], left * self._looks[1]), out)
 
     def may_have_lost_lines(self, band: Band) -> bool:
-        with _kernel_errors():
+        with kernel_errors():
             return band.masks_lost_lines and self._open(band).may_have_lost_lines()
 
     def valid_lines(self, band: Band, rows: range) -> NDArray[np.bool_]:
@@ -123,6 +97,6 @@ class PixelReader:
             return np.ones(len(rows), bool)
         top, bottom = sorted((rows[0], rows[-1]))
         mask = np.empty((bottom - top + 1, 1), np.uint8)
-        with _kernel_errors():
+        with kernel_errors():
             self._open(band).read_line_mask((top, 0), mask)
         return mask[:: rows.step, 0] > 0

@@ -118,19 +118,8 @@ def outline(description: Description, height: float | None = None, steps: int = 
 
 
 def _fitted(found: Geolocation) -> ToGround:
-    """A bilinear surface through the GCPs, which is good enough for an outline."""
-    points = np.array(found.gcps)
-
-    def terms(x: Floats, y: Floats) -> Floats:
-        return np.column_stack([np.ones_like(x), x, y, x * y])
-
-    fit = np.linalg.lstsq(terms(points[:, 0], points[:, 1]), points[:, 2:4], rcond=None)[0]
-
-    def to_ground(pixel: Floats, line: Floats, height: Floats | None) -> Pair:
-        ground = terms(pixel + 0.5, line + 0.5) @ fit
-        return ground[:, 0], ground[:, 1]
-
-    return to_ground
+    surface = found.surface()
+    return lambda pixel, line, height: surface(pixel, line)
 
 
 def orbit_states(orbit: Orbit, time: Any, path: str) -> Pair:

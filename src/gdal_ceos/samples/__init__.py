@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
 from collections.abc import Callable
@@ -10,7 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CeosError, OptionError, optional_imports
+from .landscape import island
 from .sample import Sample
+from .scenery import write_dem
 from .spec import Spec
 
 _SLC = Spec(level="1.1", line_rate=2200.0)
@@ -58,8 +61,14 @@ KINDS: dict[str, tuple[str, Spec]] = {
 }
 
 
-def write_sample(kind: str, folder: Path, **changes: Any) -> Sample:
-    """`changes` are fields of Spec. Nothing in `folder` is ever replaced."""
+_WITH_RELIEF = ("alos2-l11", "alos-l11", "alos4-l11", "aist-l13", "strix-slc", "strix-sicd")
+
+
+def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) -> Sample:
+    """`changes` are fields of Spec. Nothing in `folder` is ever replaced.
+
+    With `relief`, a scene in slant range shows hills and a volcano, and has dem.tif beside it.
+    """
     if kind not in KINDS:
         raise OptionError(f"there is no sample of kind '{kind}'; use {', '.join(KINDS)}")
     writer, spec = KINDS[kind]
@@ -71,7 +80,10 @@ def write_sample(kind: str, folder: Path, **changes: Any) -> Sample:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".gdal-ceos-", dir=folder) as draft:
-            sample = write(Path(draft), spec._replace(**changes))
+            spec = spec._replace(**changes)
+            if relief and kind in _WITH_RELIEF:
+                spec = _with_relief(spec, kind == "strix-sicd", Path(draft, "dem.tif"))
+            sample = write(Path(draft), spec)
             names = os.listdir(draft)
             if taken := [name for name in names if os.path.lexists(folder / name)]:
                 raise OptionError(f"{folder / taken[0]}: it exists already; choose another folder")
@@ -80,3 +92,16 @@ def write_sample(kind: str, folder: Path, **changes: Any) -> Sample:
     except OSError as error:
         raise CeosError(f"{folder}: cannot be written: {error.strerror}") from None
     return sample._replace(entry=folder / sample.entry.name)
+
+
+def _with_relief(spec: Spec, lines_run_in_range: bool, dem: Path) -> Spec:
+    pixels, lines = (spec.pixels, spec.lines)[:: -1 if lines_run_in_range else 1]
+    across = pixels * 150 / spec.sampling_rate / math.sin(math.radians(spec.incidence))
+    along = lines * 6900 / spec.line_rate
+    scenery = spec.scenery or island(0.65 * min(across, along))
+    reach, centre = (
+        0.56 * math.hypot(across, along) + 2 * scenery.peak,
+        (spec.longitude, spec.latitude),
+    )
+    write_dem(dem, scenery, centre, reach, spec.reference_height, min(1, reach / 12_000) / 3600)
+    return spec._replace(scenery=scenery)

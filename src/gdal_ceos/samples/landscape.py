@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .flight import Swath
+from .scenery import Scenery
+from .simulation import beta_nought, incidence_sines
 from .spec import Spec
 
 # Decibels of sea, forest, two crops and town.
@@ -18,26 +21,57 @@ _BACKSCATTER = {
 _SPECKLE_POOL = 1 << 20
 
 
+def _shore(x: Any, y: Any) -> Any:
+    """Under 1 on land. Both axes run from -1 to 1."""
+    angle = np.arctan2(y, x)
+    return np.hypot(x, y) / (0.62 + 0.08 * np.sin(3 * angle + 1) + 0.04 * np.sin(7 * angle))
+
+
+def _kinds(x: Any, y: Any) -> Any:
+    crop = 2 + (np.floor(14 * x + 4 * y) + np.floor(11 * y - 3 * x) ** 2) % 2
+    kinds = np.where(np.hypot(x - 0.33, y - 0.25) < 0.09, 4, np.where(_shore(x, y) < 1, crop, 0))
+    return np.where(np.hypot(x + 0.12, y + 0.1) < 0.36, 1, kinds).astype(np.uint8)
+
+
+def _levels(band: str) -> Any:
+    return np.array(_BACKSCATTER.get(band, _BACKSCATTER["HV"]))
+
+
 def cover(rows: range, lines: int, pixels: int) -> tuple[Any, Any]:
     """The land cover's index, and shading by relief. A large image is drawn coarser, for speed."""
     step = max(1, pixels // 1000)
     coarse_rows, where = np.unique(np.array(rows) // step * step, return_inverse=True)
     x = (np.arange(0, pixels, step) / pixels * 2 - 1).astype(np.float32)
     y = (coarse_rows[:, np.newaxis] / lines * 2 - 1).astype(np.float32)
-    angle = np.arctan2(y, x)
-    shore = np.hypot(x, y) / (0.62 + 0.08 * np.sin(3 * angle + 1) + 0.04 * np.sin(7 * angle))
-    kinds = np.where(
-        shore < 1, 2 + (np.floor(14 * x + 4 * y) + np.floor(11 * y - 3 * x) ** 2) % 2, 0
-    )
     peak = np.hypot(x + 0.12, y + 0.1)
-    kinds = np.where(peak < 0.36, 1, np.where(np.hypot(x - 0.33, y - 0.25) < 0.09, 4, kinds))
     slope = (
         np.cos(np.arctan2(y + 0.1, x + 0.12))
         * np.clip(1 - peak / 0.36, 0, 1)
         * np.sign(peak - 0.06)
     )
     columns = np.arange(pixels) // step
-    return kinds.astype(np.uint8)[where][:, columns], (1 - 0.9 * slope)[where][:, columns]
+    return _kinds(x, y)[where][:, columns], (1 - 0.9 * slope)[where][:, columns]
+
+
+def island(size: float) -> Scenery:
+    """The same island with real relief. `size` is the metres from its middle to the frame."""
+    summit = min(0.17 * size, 2800.0)
+    wave = min(size / 28, 330.0)
+
+    def height(east: Any, north: Any) -> Any:
+        x, y = east / size, north / size
+        peak, turn = np.hypot(x + 0.12, y + 0.1), np.arctan2(y + 0.1, x + 0.12)
+        gullies = 1 + 0.09 * np.sin(11 * turn + 2 * np.sin(9 * peak)) * np.tanh(6 * peak) ** 2
+        cone = np.exp(-((peak * gullies / 0.23) ** 2)) - 0.3 * np.exp(-((peak / 0.06) ** 2))
+        u, v = east / wave, north / wave
+        hills = 2 + np.sin(u + 2 * np.sin(0.4 * v)) + np.sin(0.8 * v - 0.5 * u + np.sin(0.3 * u))
+        inland = np.sin(np.pi / 2 * np.clip(3 * (1 - _shore(x, y)), 0, 1)) ** 2
+        return inland * (summit * cone + 0.17 * wave * hills)
+
+    def gamma0(band: str, east: Any, north: Any) -> Any:
+        return (10 ** (_levels(band) / 10))[_kinds(east / size, north / size)]
+
+    return Scenery(height, gamma0, summit + wave, has_speckle=True)
 
 
 @cache
@@ -46,17 +80,27 @@ def _speckle(pixels: int) -> Any:
     return np.lib.stride_tricks.sliding_window_view((parts * 0.5**0.5).view(np.complex64), pixels)
 
 
+def _speckled(band: str, rows: range, amplitudes: Any) -> Any:
+    starts = np.array(rows) * 350_377 + int.from_bytes(band.encode(), "big") * 7919
+    speckle = _speckle(amplitudes.shape[1])[starts % _SPECKLE_POOL]
+    return (speckle * amplitudes).astype(np.complex64, copy=False)
+
+
 def echoes(band: str, rows: range, lines: int, pixels: int, offset: float) -> Any:
     """Complex samples whose power in decibels is the backscatter less `offset`."""
     kinds, shading = cover(rows, lines, pixels)
-    levels = np.array(_BACKSCATTER.get(band, _BACKSCATTER["HV"]))
-    amplitudes = (10 ** ((levels - offset) / 20)).astype(np.float32)
-    starts = (
-        np.array(rows) * 350_377 + int.from_bytes(band.encode(), "big") * 7919
-    ) % _SPECKLE_POOL
-    return (_speckle(pixels)[starts] * (amplitudes[kinds] * shading)).astype(
-        np.complex64, copy=False
-    )
+    amplitudes = (10 ** ((_levels(band) - offset) / 20)).astype(np.float32)
+    return _speckled(band, rows, amplitudes[kinds] * shading)
+
+
+def simulated(swath: Swath, band: str, rows: range, offset: float, is_sigma: bool) -> Any:
+    """The same, of the spec's scenery. Shadow keeps a floor of noise."""
+    scenery = swath.flight.spec.scenery
+    assert scenery is not None
+    power = beta_nought(swath, scenery, band, rows) + np.float32(3e-4 * scenery.has_speckle)
+    power *= incidence_sines(swath, rows) if is_sigma else 1
+    amplitudes = np.sqrt(power) * np.float32(10 ** (-offset / 20))
+    return _speckled(band, rows, amplitudes) if scenery.has_speckle else amplitudes.astype("c8")
 
 
 def inside_swath(rows: range, lines: int, pixels: int) -> Any:

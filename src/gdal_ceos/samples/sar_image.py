@@ -56,6 +56,10 @@ def _samples(spec: Spec, band: str, rows: range, swath: Swath, grid: MapGrid | N
     if grid:
         return np.ascontiguousarray(landscape.amplitudes(spec, band, rows, factor))
     offset = factor if spec.level == "SLC" else factor - 32
+    if spec.scenery:
+        return np.ascontiguousarray(
+            landscape.simulated(swath, band, rows, offset, spec.level != "SLC")
+        )
     return np.ascontiguousarray(landscape.echoes(band, rows, swath.lines, swath.pixels, offset))
 
 

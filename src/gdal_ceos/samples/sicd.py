@@ -38,10 +38,18 @@ def write_sicd(folder: Path, spec: Spec) -> Sample:
     with entry.open("wb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # elements that no reader here uses are left out
         with sicd.NitfWriter(file, metadata) as writer:
-            writer.write_image(
-                landscape.echoes("VV", range(spec.lines), spec.lines, spec.pixels, -60.0)
-            )
+            writer.write_image(_samples(spec, swath))
     return Sample(entry, (swath,))
+
+
+def _samples(spec: Spec, swath: Swath) -> Any:
+    if spec.scenery is None:
+        return landscape.echoes("VV", range(spec.lines), spec.lines, spec.pixels, -60.0)
+    lines = landscape.simulated(swath, "VV", range(swath.lines), -60.0, False)
+    # Column `pixels // 2` is the centre on either side.
+    return np.ascontiguousarray(
+        (lines if spec.right_looking else np.roll(lines[::-1], 1 - len(lines) % 2, axis=0)).T
+    )
 
 
 def _xyz(vector: Any) -> dict[str, float]:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
+from .scenery import Scenery
+
 
 class Spec(NamedTuple):
     family: str = "ALOS2"  # or ALOS, ALOS4, MOS, STRIX1, …
@@ -37,6 +39,7 @@ class Spec(NamedTuple):
     has_polynomial: bool = True
     has_positions: bool = True
     range_jump: tuple[int, float] | None = None  # from this line on, so many metres further
+    scenery: Scenery | None = None  # in place of the flat landscape
     scans: int = 0
     bursts: int = 0
 

@@ -9,11 +9,13 @@ from __future__ import annotations
 import json
 import os
 import struct
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 from ...errors import CeosError, DeniedError, FormatError, TransferError
 from ...formats.opening import open_dataset
-from ...formats.storage import RasterFacts
+from ...model.description import plain
+from ...model.gis import RasterFacts
 from ...model.options import PREFIX, Options, parse
 from . import wire
 
@@ -66,7 +68,7 @@ class HostStorage:
         self._channel.send(*question)
         status, *rest = self._channel.receive()
         if status in (b"error", b"denied"):
-            failure = FormatError if question[0] == "raster" else TransferError
+            failure = TransferError if question[0] in ("stat", "list", "read") else FormatError
             raise (DeniedError if status == b"denied" else failure)(_text(rest[0]))
         return rest
 
@@ -82,9 +84,8 @@ class HostStorage:
         return self._ask("read", path, offset, count)[0]
 
     def raster(self, path: str, driver: str) -> RasterFacts:
-        width, height, bands, sample, nodata, transform, crs, gcps, scaling, palette = self._ask(
-            "raster", path, driver
-        )
+        reply = self._ask("raster", path, driver)
+        width, height, bands, sample, nodata, transform, crs, gcps, scaling, palette, unit = reply
         scale, offset = map(float, scaling.split())
         return RasterFacts(
             int(width),
@@ -98,7 +99,22 @@ class HostStorage:
             scale,
             offset,
             tuple(zip(*[map(int, palette.split())] * 4, strict=True)),
+            _text(unit),
         )
+
+    def wkt(self, crs: str) -> str:
+        return _text(self._ask("crs", crs)[0])
+
+    def transform(
+        self, source: str, target: str, x: Sequence[float], y: Sequence[float]
+    ) -> tuple[list[float], list[float]]:
+        question = {"source": source, "target": target, "x": plain(tuple(x)), "y": plain(tuple(y))}
+        east, north = self._ask("transform", json.dumps(question, ensure_ascii=False))
+        return list(map(float, east.split())), list(map(float, north.split()))
+
+    def survey(self, question: dict[str, Any]) -> list[float]:
+        reply = self._ask("survey", json.dumps(question, ensure_ascii=False))
+        return list(map(float, reply[0].split()))
 
 
 def _answer(storage: HostStorage, request: list[str]) -> dict[str, Any]:

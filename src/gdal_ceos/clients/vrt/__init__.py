@@ -11,12 +11,11 @@ from xml.etree import ElementTree
 
 from ...errors import CeosWarning, OptionError, optional_imports
 from ...geometry.projections import WGS84_WKT
-from ...model.description import Band, Domains, RecordSource
+from ...model.description import Band, Domains, MapSource, RecordSource
 from ...model.metadata import geolocation_items
-from ...model.paths import parent_of
+from ...model.paths import as_gdal_path, parent_of
 from ...reading.dataset import Dataset
 from ...reading.destinations import output_for
-from ...reading.filesystems.urls import as_gdal_path
 from .bands import BandWriter, Inexpressible
 from .elements import Element, add, dataset
 
@@ -48,6 +47,11 @@ def open_in_rasterio(source: Dataset) -> Any:
 def vrt_text(source: Dataset, home: str | None) -> str:
     """Files in or below the folder `home` get relative names, and all others absolute ones."""
     description, bands = source.description, source.bands()
+    if isinstance(bands[0].source, MapSource):
+        raise OptionError(
+            f"{description.entry}: a VRT cannot express a map. Use the plugin, Product.read, "
+            "to_rasterio or `gdal-ceos convert`"
+        )
     root = dataset(description.width, description.height)
     domains = {"": dict(description.metadata)}
     if grid := description.map_grid:

@@ -18,6 +18,7 @@ from ...model.description import (
     FramedSource,
     RecordSource,
     Source,
+    StackedSource,
 )
 from .elements import Element, Input, add, add_source, function_band, sourced_band
 
@@ -61,6 +62,7 @@ class BandWriter:
             return self._framed(source)
         if isinstance(source, DriverSource):
             return self._decoded(source, data_type)
+        assert isinstance(source, StackedSource)
         element, top = sourced_band(data_type), 0
         for part in source.segments:
             segment = Input.nested(self._decoded(part, data_type), part.width, part.height)

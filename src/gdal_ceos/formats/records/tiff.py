@@ -1,9 +1,9 @@
-"""The tags of a TIFF file's first image, as they are written."""
+"""TIFF directories, read and written tag by tag."""
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import FormatError
@@ -18,10 +18,14 @@ class Tag(NamedTuple):
     values: tuple[Any, ...]
 
 
-def read_tags(
-    read: Callable[[int, int], bytes], path: str, wanted: Collection[int]
-) -> dict[int, Tag]:
-    """`read` takes an offset and a count."""
+Tags = dict[int, Tag]
+# Bits, photometric, samples, planar, palette, extra samples, format, no data.
+# Overviews repeat these.
+SAMPLE_TAGS = (258, 262, 277, 284, 320, 338, 339, 42113)
+
+
+def read_tags(read: Callable[[int, int], bytes], path: str, wanted: Collection[int]) -> Tags:
+    """Of the first image. `read` takes an offset and a count."""
     head = read(0, 16)
     order = {b"II": "<", b"MM": ">"}.get(head[:2])
     if order is None:
@@ -54,3 +58,26 @@ def read_tags(
                 kind, numbers(f"{length}{FORMATS[kind]}", offset if size > word_bytes else in_entry)
             )
     return tags
+
+
+def header(directories: Sequence[Tags], is_big: bool, preamble: bytes = b"") -> bytes:
+    """The start of a little-endian file. Its length does not depend on the tags' values."""
+    word, count_word = ("Q", "Q") if is_big else ("I", "H")
+    size = struct.calcsize("<" + word)
+    start = b"II+\0\x08\0\0\0" if is_big else b"II*\0"
+    preamble += bytes(len(preamble) % 2)
+    data = bytearray(start + struct.pack("<" + word, len(start) + size + len(preamble)) + preamble)
+    for index, tags in enumerate(directories, 1):
+        table = struct.pack("<" + count_word, len(tags))
+        values_at, values = len(data) + len(table) + len(tags) * (4 + 2 * size) + size, b""
+        for code, (kind, numbers) in sorted(tags.items()):
+            packed = struct.pack(f"<{len(numbers)}{FORMATS[kind]}", *numbers)
+            table += struct.pack(f"<HH{word}", code, kind, len(numbers))
+            if len(packed) <= size:
+                table += packed.ljust(size, b"\0")
+            else:
+                table += struct.pack("<" + word, values_at + len(values))
+                values += packed + bytes(len(packed) % 2)
+        following = values_at + len(values) if index < len(directories) else 0
+        data += table + struct.pack("<" + word, following) + values
+    return bytes(data)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import chain, pairwise
 
 from ...errors import OptionError
 from ...geometry.arithmetic import NUMERICAL_FAILURES, Polyline, power_series
@@ -15,13 +16,14 @@ from ...geometry.incidence import AngleAt, angles_on_map, check_against, inciden
 from ...geometry.locators import FlatLocator, RangeDopplerLocator, Surface, anchored_sight
 from ...geometry.orbit import Orbit, OrbitError
 from ...geometry.range_doppler import incidence
-from ...model.scene import LineTimes
+from ...model.scene import LineTimes, Sensor
 from . import timing
 from .acquisition import Radar
 from .lines import Line, Stretch
 
 # Degrees. A real ScanSAR's polynomial is 0.15 from the orbit's angle at the swath's edges.
 _INCIDENCE_TOLERANCE = 0.25
+_WIDEST_JUMP = 4  # lines
 
 
 def _reason(error: Exception) -> str:
@@ -84,6 +86,25 @@ class SarGeometry:
             sight = timing.from_times_and_ranges(self.lines, orbit, radar, self.height)
         middle = (self.width - 1) / 2, (self.height - 1) / 2
         return source, RangeDopplerLocator(sight, radar.reference_height, middle, self.surface)
+
+    def sensor(self) -> Sensor:
+        try:
+            source, locator = self._model
+        except NUMERICAL_FAILURES as error:
+            raise OptionError(
+                f"{self._image.file.path}: a DEM needs the orbit, which cannot be used, "
+                f"as {_reason(error)}"
+            ) from None
+        # Lines that are lost at a jump belong to neither side.
+        jumps = [
+            (a.number + 1, b.number)
+            for a, b in pairwise(self.lines)
+            if b.number - a.number <= _WIDEST_JUMP
+            and (a.prf != b.prf or abs(a.slant_range - b.slant_range) > 1)
+        ]
+        is_smooth = source == "POLYNOMIAL"
+        cuts = [0, *(() if is_smooth else chain.from_iterable(jumps)), self.height]
+        return Sensor(locator, tuple(map(range, cuts[::2], cuts[1::2])))
 
     def _anchored(self, orbit: Orbit, surface: Surface) -> timing.SightAt:
         height = self.radar.reference_height

@@ -30,6 +30,9 @@ from .quicklook import preview_layers
 from .records.leader import MapProjection, PlatformPosition, Polynomials
 from .selection import Selection, select
 
+# Inferred: the format documents give these levels no projection height.
+_ON_THE_ELLIPSOID = ("1.5", "3.1")
+
 
 class SarMission(Mission):
     name: ClassVar[str]
@@ -140,17 +143,21 @@ class SarMission(Mission):
             return None if selection.scan else _polynomial(delivery, stretch, radar, read_orbit)
 
         geometry = SarGeometry(stretch, radar, read_orbit, read_surface, request.warn)
-        if leader and selection.overlapping:
+        if leader and selection.overlapping and not request.options.is_map:
             scene = scene._replace(items={**scene.items, "CONTINUOUS_GRID": "NO"})
             request.warn(
                 f"{image.file.path}: the bursts of a SPECAN scan overlap on the ground, so as a "
                 "whole it is no continuous grid and is not georeferenced; choose a BURST"
             )
-        elif leader and image.is_complex:
+        elif leader and image.is_complex and not selection.overlapping:
             raster = raster._replace(geolocate=lambda: geometry.geolocation)
         if leader and selection.scan:
             scene = scene._replace(metadata=of_scan(scene.metadata, stretch, radar, read_orbit))
 
+        sensor = geometry.sensor if image.is_complex else None
+        if raster.map_grid and delivery.level in _ON_THE_ELLIPSOID:
+            level = radar._replace(reference_height=0.0)
+            sensor = SarGeometry(stretch, level, read_orbit, read_surface, request.warn).sensor
         has_angles = leader and (any(radar.incidence) or leader.has(PlatformPosition))
         incidence = (lambda: geometry.incidence) if has_angles else None
         where = f"{leader.file.path if leader else request.entry.path}: the radiometric record's"
@@ -168,6 +175,7 @@ class SarMission(Mission):
             line_records=line_records(image.layout, sources),
             slant_range=lambda: geometry.slant_range,
             line_time=None if selection.overlapping else geometry.line_times,
+            sensor=sensor if leader and not selection.overlapping else None,
         )
 
 

@@ -73,6 +73,8 @@ class StrixOrt(NamedMission):
             for kind, title in _TITLES.items()
             if kind in files
         }
+        if "GAMMA0" in layers:
+            layers["GAMMA0_RTC"] = layers["GAMMA0"]._replace(title="")
         if "incmap" in files:
             load = partial(_local_incidence, request, files["incmap"], xml)
             layers["LOCAL_INCIDENCE"] = OwnLayer("local incidence angle (degrees)", load)

@@ -16,7 +16,7 @@ from ...model.description import Source, StackedSource
 from ...model.limits import MAX_SIDE
 from ...model.metadata import Metadata, side_named
 from ...model.radiometry import BACKSCATTER, ratio
-from ...model.scene import Calibration, Gain, Raster, Scene, radar_band
+from ...model.scene import Calibration, Gain, Raster, Scene, Sensor, radar_band
 from ..delivered import Delivered, NamedMission
 from ..mission import Request
 from ..records.markup import Element, parse_xml
@@ -110,6 +110,7 @@ class StrixSicd(NamedMission):
             angles,
             records={"SICD": xml.as_fields},
             orbit=partial(model.orbit, metadata),
+            sensor=lambda: Sensor(model, (range(height),)),
             lines_run_in_range=True,
         )
 

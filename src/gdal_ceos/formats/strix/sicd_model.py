@@ -17,7 +17,7 @@ from ...geometry.ellipsoid import GRS80
 from ...geometry.grid import Grid, nodes
 from ...geometry.locators import Locator, Points
 from ...geometry.orbit import Orbit
-from ...geometry.range_doppler import incidence
+from ...geometry.range_doppler import Sight, incidence
 from ...model.limits import MAX_SIDECAR_BYTES
 from ...model.metadata import Metadata
 from ..records.markup import Element, without_declaration
@@ -64,6 +64,16 @@ class SicdModel(Locator):
         if not np.isfinite(ground).all():
             raise ValueError("the model does not reach the ground")
         return list(map(tuple, ground.tolist()))
+
+    def sights(self, points: Points) -> list[Sight]:
+        """SICD's contour of range and range rate is such a circle, at the centre of aperture."""
+        ground = self.sample(points, [self.reference_height])
+        times = self.polynomial(self._params.cT_COA, *np.array(points).T)
+        states = zip(self._state(times).T.tolist(), self._state(times, 1).T.tolist(), strict=True)
+        return [
+            Sight.through(GRS80.to_cartesian(*place, self.reference_height), sensor, velocity)
+            for place, (sensor, velocity) in zip(ground, states, strict=True)
+        ]
 
     def tabulate(self, width: int, height: int, function: Any) -> Grid:
         lines, pixels = nodes(height, 65), nodes(width, 65)

@@ -7,15 +7,17 @@ import re
 import stat
 import threading
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any, Protocol
 
 from ... import _kernel
 from ...errors import FormatError, TransferError, optional_imports
-from ...formats.storage import FOLDER, File, RasterFacts
+from ...formats.storage import FOLDER, File
+from ...model.gis import RasterFacts
+from ...model.paths import as_gdal_path, as_url
 from .archives import Archive
-from .urls import as_gdal_path, as_url
 
 
 class _Backend(Protocol):
@@ -49,6 +51,14 @@ def _read(backend: _Backend, inner: str, path: str, offset: int, count: int) -> 
         return backend.read(inner, offset, count)
     except OSError as error:
         raise TransferError(f"{path}: {error.strerror or error}") from None
+
+
+@contextmanager
+def kernel_errors() -> Iterator[None]:
+    try:
+        yield
+    except _kernel.KernelError as error:
+        raise FormatError(os.fsdecode(error.args[0])) from None
 
 
 class FileSystem:
@@ -109,7 +119,39 @@ class FileSystem:
     def raster(self, path: str, driver: str) -> RasterFacts:
         with optional_imports():
             from . import rasters
-        return rasters.facts(as_gdal_path(path), driver)
+        return rasters.facts(as_gdal_path(path) if driver else path, driver)
+
+    def wkt(self, crs: str) -> str:
+        with optional_imports():
+            from . import rasters
+        return rasters.wkt_of(crs)
+
+    def transform(
+        self, source: str, target: str, x: Sequence[float], y: Sequence[float]
+    ) -> tuple[list[float], list[float]]:
+        with optional_imports():
+            from . import rasters
+        try:
+            return rasters.transformed(source, target, x, y)
+        except ValueError as error:
+            raise FormatError(str(error)) from None
+
+    def survey(self, question: dict[str, Any]) -> list[float]:
+        with kernel_errors():
+            return _kernel.survey(question, self)
+
+    def file(self, path: bytes, /) -> _kernel.File:
+        """This and `decoder` make it the kernel's host."""
+        return self.kernel_file(os.fsdecode(path))
+
+    def decoder(
+        self, path: bytes, sample: str, driver: str, paired: bool, band: int, prefix: str, /
+    ) -> Callable[[int, int, int, int], bytes]:
+        with optional_imports():
+            from . import rasters
+        name = os.fsdecode(path)
+        name = prefix + as_gdal_path(name) if driver else name
+        return rasters.Decoder(name, sample, driver, paired, band)
 
     def on_disk(self, path: str) -> tuple[str, int, int] | None:
         """The local file that holds these very bytes, their start, and their length or -1."""

@@ -12,11 +12,11 @@ import rasterio.dtypes
 import rasterio.errors
 import rasterio.warp
 from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
 from rasterio.io import DatasetReader
 
 from ...errors import FormatError
-from ...formats.storage import RasterFacts
-from .urls import as_gdal_path
+from ...model.gis import ANY_DRIVER, RasterFacts
 
 # What rasterio raises has no one base class. It takes only names in UTF-8.
 FAILURES = (
@@ -33,12 +33,15 @@ def quietly_opened(path: str, driver: str) -> DatasetReader:
         "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
         "GTIFF_POINT_GEO_IGNORE": "NO",
     }
+    if driver == ANY_DRIVER:  # without this, a DEM in GeoTIFF 1.0 hides its vertical datum
+        settings = {"GTIFF_REPORT_COMPD_CS": "YES", "GTIFF_POINT_GEO_IGNORE": "NO"}
     try:
         with rasterio.Env(**settings), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            return rasterio.open(path, driver=driver, sharing=False)
+            return rasterio.open(path, driver=driver or None, sharing=False)
     except FAILURES as error:
-        raise FormatError(f"{path}: not a readable {driver} raster: {error}") from None
+        kind = f"{driver} raster".strip()
+        raise FormatError(f"{path}: not a readable {kind}: {error}") from None
 
 
 def facts(path: str, driver: str) -> RasterFacts:
@@ -57,7 +60,16 @@ def facts(path: str, driver: str) -> RasterFacts:
             dataset.scales[0],
             dataset.offsets[0],
             tuple(dataset.colormap(1).values()) if dataset.colorinterp[0].name == "palette" else (),
+            dataset.units[0] or "",
         )
+
+
+def wkt_of(crs: str) -> str:
+    try:
+        with rasterio.Env():
+            return CRS.from_user_input(crs).to_wkt()
+    except (ValueError, *FAILURES) as error:
+        raise FormatError(str(error)) from None
 
 
 def transformed(source: str, target: str, x: Any, y: Any) -> tuple[list[float], list[float]]:
@@ -72,18 +84,21 @@ def transformed(source: str, target: str, x: Any, y: Any) -> tuple[list[float], 
 class Decoder:
     """Gives the kernel rectangles of native samples. Safe across threads."""
 
-    def __init__(
-        self, path: str, sample: str, driver: str, paired: bool, band: int, prefix: str
-    ) -> None:
+    def __init__(self, path: str, sample: str, driver: str, paired: bool, band: int) -> None:
         self._path = path
+        self._is_masked = driver == ANY_DRIVER
         self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
-        self._dataset = quietly_opened(prefix + as_gdal_path(path), driver)
+        self._dataset = quietly_opened(path, driver)
         self._lock = threading.Lock()
 
     def __call__(self, top: int, bottom: int, left: int, right: int) -> bytes:
+        window = (top, bottom), (left, right)
         try:
             with self._lock:
-                values = self._dataset.read(self._bands, window=((top, bottom), (left, right)))
+                values = self._dataset.read(self._bands, window=window)
+                if self._is_masked:
+                    shown = self._dataset.read_masks(self._bands, window=window)
+                    values = np.where(shown, values, np.float32("nan"))
         except FAILURES as error:
             raise FormatError(f"{self._path}: {error.__cause__ or error}") from None
         return np.moveaxis(values, 0, -1).astype(self._sample, copy=False).tobytes()

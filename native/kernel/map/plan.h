@@ -1,0 +1,55 @@
+// All that makes one band of a map, as mapping/plan.py describes it.
+// Places on the map count in cells from the corner of its canvas, which covers the whole scene.
+#pragma once
+
+#include <optional>
+
+#include "relief.h"
+#include "strip.h"
+
+namespace ceos::map {
+
+enum class Layer { Mean, Nearest, Flattened, LocalIncidence, Height, Mask };
+
+// mapping/bands.py names them.
+enum Class : uint8_t { kOutside, kValid, kLayover, kShadow, kNoDem };
+
+struct PlacedRelief {
+  PlacedRelief(const Node& description, Host& host)
+      : relief(description["relief"], host), pixels(description["pixels"]) {}
+
+  Relief relief;
+  Lattice pixels;  // of the relief, by cell
+};
+
+// The ground about a place, in metres along the map's rows, across them, and up.
+struct Frame {
+  Vector origin, along, across, up;
+  double row_step;  // a step along a row is (row_step, 0)
+  Point down_step;
+
+  Vector local(Vector direction) const {
+    return {dot(direction, along), dot(direction, across), dot(direction, up)};
+  }
+};
+
+struct Plan {
+  Plan(const Node& description, Host& host);
+
+  Target target(Point cell, double height) const;
+  Frame frame(Point cell) const;
+  bool reads_samples() const { return layer <= Layer::Flattened; }
+
+  Layer layer;
+  Sample sample;
+  double fill;     // outside the image
+  int64_t tile;    // cells along a side
+  int64_t split;   // facets along a cell's side
+  int64_t stride;  // facets between the nodes at which the geometry is solved
+  double flat_height;  // of the ground without a DEM, or of the sea where the geoid has a void
+  std::optional<Lattice> normals;  // of the ellipsoid
+  std::optional<PlacedRelief> dem, geoid;
+  std::vector<Strip> strips;
+};
+
+}  // namespace ceos::map

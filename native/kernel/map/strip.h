@@ -1,0 +1,44 @@
+// Lines of an image whose geometry runs smoothly: a scene, a scan, a burst.
+// Positions count in its pixels from the image's corner. Thread safety: as safe as its reader.
+#pragma once
+
+#include "lattice.h"
+#include "reader.h"
+
+namespace ceos::map {
+
+// A place on the map, and on the Earth.
+struct Target {
+  Point cell;
+  Vector position;
+};
+
+struct Sensor {
+  Vector position, forward;
+};
+
+class Strip {
+ public:
+  Strip(const Node& description, Host& host);
+
+  // NaN where the model does not reach it. `guess` may be NaN too.
+  Point locate(const Target& target, Point guess) const;
+  bool has_sensor() const { return model_.fields() == 8; }
+  Sensor sensor_at(Point place) const;
+  // The stored samples behind a rectangle of pixels.
+  Request request(Span lines, Span pixels, Output output) const;
+
+  const Reader reader;  // of linear values, or of stored samples
+  const Box image;      // the pixels that it has
+  const Box reach;      // the cells that they can show, at any height
+  const double side;    // 1 looks right, -1 left
+
+ private:
+  Point miss(const Target& target, Point place) const;
+
+  // The map's column and row; or the sensor, its direction, the distance ahead and the range.
+  Lattice model_;
+  int64_t looks_down_, looks_across_;
+};
+
+}  // namespace ceos::map

@@ -1,0 +1,173 @@
+"""Lays the strips and the terrain out on a map's canvas, as plan.h takes them.
+
+The canvas covers all that the scene can show. Tiles are fixed on it, so a BBOX changes no value.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+from ..errors import OptionError
+from ..geometry.arithmetic import near_longitude
+from ..geometry.ellipsoid import ground_distance, normal
+from ..geometry.lattice import Box, Lattice, Point, bounds, ring, whole_cells
+from ..geometry.rpc import HIGHEST, LOWEST
+from ..model.description import MapSource, MapStrip, PlacedRelief
+from ..model.limits import MAX_SAMPLES_PER_CELL, MAX_SIDE
+from .grid import Layout
+from .heights import HeightRaster, Terrain
+from .strips import Strip
+
+_SAMPLES_PER_TILE = 600_000  # their sums, at 8 bytes each, are most of a thread's memory
+_FACETS_PER_SIDE = 256
+_DEM_PIXELS_PER_SIDE = 512
+_NODE_SPACING = 500.0  # m
+_SURVEY_POINTS = 4000
+
+
+class Plan:
+    def __init__(
+        self, layout: Layout, strips: Sequence[Strip], terrain: Terrain | None, entry: str
+    ) -> None:
+        self._layout, self._strips, self._terrain, self._entry = layout, strips, terrain, entry
+        outlines = [s.outline_at((LOWEST, HIGHEST)) if terrain else s.outline for s in strips]
+        self._reach = [place for outline in outlines for place in outline]
+        cells = iter(layout.to_cells(self._reach))
+        reaches = [bounds(islice(cells, len(outline))) for outline in outlines]
+        self._canvas = whole_cells(bounds(p for box in reaches for p in (box[:2], box[2:])), 1)
+        left, top, right, bottom = self._canvas
+        if max(right - left, bottom - top) > MAX_SIDE:
+            raise OptionError(f"{entry}: on that grid the scene has an absurd size")
+        self._window = self._choose_window()
+        self.raster = layout.raster(self._window)
+
+        x, y = (left + right) / 2, (top + bottom) / 2
+        self._near_middle = layout.to_ground([(x, y), (x + 1, y), (x, y + 1)])
+        here, *beside = self._near_middle
+        self._cell = ground_distance(here, beside[0]), ground_distance(here, beside[1])
+        self.strips = [self._placed(*pair) for pair in zip(strips, reaches, strict=True)]
+        has_sensor = strips[0].locator is not None
+        self._normals = self._lattice(lambda at: [normal(*p) for p in at]) if has_sensor else None
+        self._dem = self._relief(terrain.dem if terrain else None)
+        self._geoid = self._relief(terrain.geoid if terrain else None)
+
+    def _choose_window(self) -> tuple[int, int, int, int]:
+        window, terrain, layout = self._layout.window, self._terrain, self._layout
+        if window is None and terrain is None:
+            return whole_cells(layout.box_of(self._reach))
+        if window is None and terrain:
+            heights = terrain.extremes(self._reach, self._survey_places(), self._entry, True)
+            return whole_cells(
+                layout.box_of([p for s in self._strips for p in s.outline_at(heights)])
+            )
+        assert window is not None
+        left, top = map(max, window[:2], self._canvas[:2])
+        right, bottom = map(min, window[2:], self._canvas[2:])
+        if left >= right or top >= bottom:
+            east, north = layout.middle
+            raise OptionError(
+                f"{self._entry}: BBOX or LIKE lies outside the scene, whose middle is at longitude "
+                f"{east:.3f}, latitude {north:.3f}"
+            )
+        if terrain:
+            outline = layout.to_ground(ring((left, top, right, bottom), 8))
+            places = self._survey_places()
+            shown = [
+                place
+                for place, (x, y) in zip(places, layout.to_cells(places), strict=True)
+                if left <= x <= right and top <= y <= bottom
+            ]
+            inside = shown if len(shown) > 30 else _spread_over(outline[::8], 20)
+            terrain.extremes(outline, inside, self._entry, False)
+        return window
+
+    def _survey_places(self) -> list[Point]:
+        count = math.ceil(math.sqrt(_SURVEY_POINTS / len(self._strips)))
+        return [place for strip in self._strips for place in _spread_over(strip.corners, count)]
+
+    def _on_canvas(self, cells: Sequence[Point]) -> list[Point]:
+        return [(x - self._canvas[0], y - self._canvas[1]) for x, y in cells]
+
+    def _placed(self, strip: Strip, reach: Box) -> MapStrip:
+        if strip.locator:
+            model, side = strip.sensor_model()
+        else:
+            side, model = (
+                0.0,
+                Lattice.tabulate(
+                    lambda points: self._on_canvas(self._layout.to_cells(strip.ground(points))),
+                    strip.box,
+                    strip.metres,
+                ),
+            )
+        # The margin allows for sides that bend between the points of the outline.
+        margin = 2 + round((reach[2] - reach[0] + reach[3] - reach[1]) / 100)
+        reach = whole_cells(bounds(self._on_canvas([reach[:2], reach[2:]])), margin)
+        return MapStrip(None, strip.box, reach, model, side, strip.looks)
+
+    def _lattice(self, fields_at: Callable[[list[Point]], Sequence[Sequence[float]]]) -> Lattice:
+        left, top, right, bottom = self._canvas
+        return Lattice.tabulate(
+            lambda cells: fields_at(
+                self._layout.to_ground([(x + left, y + top) for x, y in cells])
+            ),
+            (0, 0, right - left, bottom - top),
+            ((right - left) * self._cell[0], (bottom - top) * self._cell[1]),
+        )
+
+    def _relief(self, raster: HeightRaster | None) -> PlacedRelief | None:
+        return PlacedRelief(raster.relief, self._lattice(raster.pixels)) if raster else None
+
+    def source(self, sample: str, layer: str) -> MapSource:
+        """With no strips yet."""
+        locator = self._strips[0].locator
+        level = locator.reference_height if locator else 0.0
+        return MapSource(
+            self._entry,
+            sample,
+            self.raster.width,
+            self.raster.height,
+            (self._window[0] - self._canvas[0], self._window[1] - self._canvas[1]),
+            *self._tiling(layer == "nearest"),
+            self._terrain.sea_level if self._terrain else level,
+            self._normals,
+            self._dem,
+            self._geoid,
+            layer,
+        )
+
+    def _tiling(self, takes_nearest: bool) -> tuple[int, int, int]:
+        """Cells along a tile's side, facets along a cell's, and facets between nodes."""
+        cell = math.sqrt(self._cell[0] * self._cell[1])
+        sample = min(math.sqrt(s.metres[0] * s.metres[1] / s.pixel_count) for s in self._strips)
+        if not cell**2 <= MAX_SAMPLES_PER_CELL * sample**2:
+            raise OptionError(
+                f"{self._entry}: a pixel of {cell:.0f} m would hold over {MAX_SAMPLES_PER_CELL} "
+                "samples; use a finer RESOLUTION, or LOOKS"
+            )
+        facet, widest = _NODE_SPACING, sample * math.sqrt(_SAMPLES_PER_TILE)
+        if self._terrain:
+            (x, y), (a, b), (c, d) = self._terrain.dem.pixels(self._near_middle)
+            spacing = cell / math.sqrt(abs((a - x) * (d - y) - (b - y) * (c - x)))
+            facet = min(facet, max(spacing, sample))
+            widest = min(widest, spacing * _DEM_PIXELS_PER_SIDE)
+        split = (
+            1 if takes_nearest else min(_FACETS_PER_SIDE, max(1, math.ceil(cell / facet - 0.25)))
+        )
+        tile = _power_of_two(min(widest / cell, _FACETS_PER_SIDE / split))
+        return tile, split, _power_of_two(min(_NODE_SPACING * split / cell, tile * split))
+
+
+def _power_of_two(at_most: float) -> int:
+    return 1 << max(0, int(at_most).bit_length() - 1)
+
+
+def _spread_over(corners: Sequence[Point], count: int) -> list[Point]:
+    a, b, c, d = (complex(near_longitude(x, corners[0][0]), y) for x, y in corners)
+    shares = [(n + 0.5) / count for n in range(count)]
+    places = (
+        a + (b - a) * u + (d - a) * v + (a - b + c - d) * u * v for v in shares for u in shares
+    )
+    return [(place.real, place.imag) for place in places]
