@@ -10,16 +10,16 @@ from harness import Scenes, extra_memory
 
 def run(scenes: Scenes) -> None:
     print("\ngdal-ceos convert on the SLC, sigma0 in dB")
-    for looks, geocoding in (("1x1", ""), ("8x4", ""), ("8x4", "resolution=25")):
+    for looks in ("1x1", "8x4"):
         with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
             prepare = f"""
 import pathlib
-from gdal_ceos.export.convert import Geocoding, convert
+from gdal_ceos.export.convert import convert
 from gdal_ceos.reading.dataset import Dataset
 product = Dataset({scenes.slc.entry!r}, dict(layer="sigma0", unit="db", looks={looks!r}))
 """
-            output = f"pathlib.Path({folder!r}, 'a.tif')"
-            work = f"convert(product, {output}, Geocoding({geocoding}), False)"
             start = time.perf_counter()
-            memory = extra_memory(prepare, work)
-        print(f"  looks {looks} {geocoding:16}{time.perf_counter() - start:6.1f} s{memory:7.0f} MB")
+            memory = extra_memory(
+                prepare, f"convert(product, pathlib.Path({folder!r}, 'a.tif'), False)"
+            )
+        print(f"  looks {looks}{time.perf_counter() - start:6.1f} s{memory:7.0f} MB")

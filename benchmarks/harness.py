@@ -21,7 +21,7 @@ L15 = {"pixels": 12870, "lines": 13161}
 class Scene:
     def __init__(self, folder: Path, kind: str, **size: int) -> None:
         if not any(folder.glob("VOL-*")):
-            write_sample(kind, folder, polarizations=("HH",), **size)
+            write_sample(kind, folder, relief=True, polarizations=("HH",), **size)
             os.sync()
         self.folder = folder
         self.entry = str(next(folder.glob("VOL-*")))

@@ -1,6 +1,7 @@
 """Runs the benchmarks: python benchmarks/run.py FOLDER [SECTION ...]
 
-FOLDER keeps the synthetic scenes between runs: 1.4 GB, and 10.6 GB more for `scaling`.
+FOLDER keeps the synthetic scenes between runs: 1.4 GB, 10.6 GB more for `scaling`, and 4.3 GB
+more for `map-scaling`.
 """
 
 import os
@@ -13,6 +14,7 @@ os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
 
 import calibration
 import converting
+import mapping
 import opening
 import placement
 import reading
@@ -25,6 +27,8 @@ SECTIONS = {
     "calibration": calibration.run,
     "scaling": calibration.scaling,
     "converting": converting.run,
+    "mapping": mapping.run,
+    "map-scaling": mapping.scaling,
     "placement": placement.run,
 }
 

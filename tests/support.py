@@ -120,16 +120,16 @@ def python(script, *arguments, **options):
     return run(sys.executable, "-c", script, *arguments, **options)
 
 
-def write_mountain(path, spec):
+def write_mountain(path, centre):
     """A DEM around a sample's centre. Returns its height as a function of place."""
     import rasterio
 
     def height(longitude, latitude):
-        distance = metres_between((longitude, latitude), (spec.longitude, spec.latitude))
+        distance = metres_between((longitude, latitude), centre)
         return 200 + 500 * np.exp(-((distance / 1500) ** 2))
 
     step, size = 0.0001, 1600
-    left, top = spec.longitude - step * size / 2, spec.latitude + step * size / 2
+    left, top = centre[0] - step * size / 2, centre[1] + step * size / 2
     centres = (np.arange(size) + 0.5) * step
     transform = rasterio.Affine(step, 0, left, 0, -step, top)
     with rasterio.open(path, "w", "GTiff", size, size, 1, "EPSG:4326", transform, "float32") as dem:
@@ -148,7 +148,7 @@ def mountain_scene(make, dem, kind, **changes):
 
     sample = make(kind, lines=600, pixels=500, paint=paint, **changes)
     swath = sample.swaths[0]
-    height_at, heights = write_mountain(dem, swath.flight.spec), np.zeros_like(pixels)
+    height_at, heights = write_mountain(dem, swath.centre), np.zeros_like(pixels)
     for _ in range(40):
         places = swath.ground(pixels, lines, heights)
         heights = height_at(*places)

@@ -7,6 +7,9 @@ target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.
 target_compile_options(ceos_kernel PRIVATE -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off)
+# Pairs of doubles that are packed through the stack stall the processor.
+set_source_files_properties(map/integrals.cpp map/mesh.cpp map/painter.cpp
+  PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_sources(ceos_kernel PRIVATE loops_avx2.cpp loops_avx512.cpp)

@@ -12,8 +12,6 @@
 namespace ceos {
 namespace {
 constexpr int64_t kMaxOffset = int64_t{1} << 60;
-// Copying this many unwanted bytes costs as much as a second call.
-constexpr int64_t kMaxSkip = 4096;
 }  // namespace
 
 int clear_of_standard_streams(int descriptor) {

@@ -6,6 +6,9 @@
 
 namespace ceos {
 
+// Copying this many unwanted bytes costs as much as a second call.
+constexpr int64_t kMaxSkip = 4096;
+
 struct Piece {
   int64_t offset;
   int64_t count;

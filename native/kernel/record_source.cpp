@@ -23,7 +23,8 @@ uint32_t big_endian_word(const std::byte* bytes) {
 RecordSource::RecordSource(std::shared_ptr<const File> file, RecordLayout layout)
     : Source(layout.width, layout.height, layout.sample, true),
       file_(std::move(file)),
-      layout_(std::move(layout)) {
+      layout_(std::move(layout)),
+      findings_(static_cast<size_t>(height())) {
   const int64_t stride = layout_.stride;
   require(file_ != nullptr, "no file");
   require(layout_.start >= 0 && layout_.start <= kMaxStart, "first record offset");
@@ -71,17 +72,24 @@ void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,
                                   LineSink& sink) const {
   const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
   const int64_t count = visit.columns.size() * size_of(sample());
-  const int64_t flags = flag_bytes(visit.wants_lost_flags);
+  const int64_t flags = flag_bytes(true);
   std::vector<std::byte> record(static_cast<size_t>(flags));
   for (size_t i = first; i < end; ++i) {
     const int64_t line = visit.lines[i];
     const int64_t start = records({line, line}).begin;
     std::byte* samples = sink.place(i);
+    std::atomic<Finding>& finding = findings_[static_cast<size_t>(line)];
+    // Where the prefix comes in the same call, it is checked again.
+    if (const Finding known = finding; known != kUnread && offset > kMaxSkip) {
+      if (file_->read_at(start + offset, count, samples) != count) fail_missing(line);
+      sink.filled(i, visit.wants_lost_flags && known == kLost);
+      continue;
+    }
     if (!file_->read_both({start, flags, record.data()},
                           {start + (count > 0 ? offset : flags), count, samples})) {
       fail_missing(line);
     }
-    check(line, record.data(), samples, count);
+    if (check(line, record.data(), samples, count)) finding = is_lost(record.data()) ? kLost : kSound;
     sink.filled(i, visit.wants_lost_flags && is_lost(record.data()));
   }
 }
@@ -124,10 +132,10 @@ bool RecordSource::is_lost(const std::byte* record) const {
   return lost.present() && big_endian_word(record + lost.offset) == lost.value;
 }
 
-void RecordSource::check(int64_t line, const std::byte* record, const std::byte* samples,
+bool RecordSource::check(int64_t line, const std::byte* record, const std::byte* samples,
                          int64_t count) const {
   const Word marker = layout_.marker, counter = layout_.counter;
-  if (!marker.present()) return;
+  if (!marker.present()) return true;
   const auto misplaced = [&](const char* field, uint32_t found, uint32_t expected) {
     fail(line, std::string("is not where the image descriptor says: its ") + field + " is " +
                    std::to_string(found) + ", not " + std::to_string(expected));
@@ -135,13 +143,14 @@ void RecordSource::check(int64_t line, const std::byte* record, const std::byte*
   if (const uint32_t found = big_endian_word(record + marker.offset); found != marker.value) {
     // All zeros is a hole in a sparse file, and reads as no data.
     const auto zero = [](std::byte each) { return each == std::byte{0}; };
-    if (found == 0 && std::all_of(samples, samples + count, zero)) return;
+    if (found == 0 && std::all_of(samples, samples + count, zero)) return false;
     misplaced("record_length", found, marker.value);
   }
-  if (!counter.present()) return;
+  if (!counter.present()) return true;
   const uint32_t found = big_endian_word(record + counter.offset);
   const uint32_t expected = counter.value + static_cast<uint32_t>(layout_.first_line + line);
   if (found != expected && found != counter.value) misplaced("record_number", found, expected);
+  return true;
 }
 
 void RecordSource::fail(int64_t line, const std::string& problem) const {

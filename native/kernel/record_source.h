@@ -1,7 +1,8 @@
 // Big-endian samples in records of one length, one line to a record.
-// Thread safety: immutable, so as safe as its File.
+// Thread safety: as safe as its File.
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "file.h"
@@ -45,13 +46,17 @@ class RecordSource final : public Source {
   void visit_as_batch(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
   Span records(Span lines) const;
   int64_t flag_bytes(bool with_lost) const;
-  void check(int64_t line, const std::byte* record, const std::byte* samples, int64_t count) const;
+  // False for a hole, whose other samples have yet to be seen.
+  bool check(int64_t line, const std::byte* record, const std::byte* samples, int64_t count) const;
   bool is_lost(const std::byte* record) const;
   [[noreturn]] void fail(int64_t line, const std::string& problem) const;
   [[noreturn]] void fail_missing(int64_t line) const;
 
   std::shared_ptr<const File> file_;
   RecordLayout layout_;
+  // What each line's prefix has shown. A window then costs one call for a line, not two.
+  enum Finding : uint8_t { kUnread, kSound, kLost };
+  mutable std::vector<std::atomic<Finding>> findings_;
 };
 
 }  // namespace ceos

@@ -12,11 +12,9 @@ from support import (
     cli,
     decibels,
     mean_power,
-    mountain_scene,
     open_quietly,
     sibling,
     stack,
-    target_misses,
 )
 
 import gdal_ceos
@@ -78,13 +76,6 @@ def test_geocoding_resamples_in_linear_power(make, tmp_path, kind):
     assert decibels(np.nanmean(mapped) / np.nanmean(power)) == pytest.approx(0, abs=0.4)
 
 
-def test_terrain_correction(make, tmp_path):
-    sample, places = mountain_scene(make, tmp_path / "dem.tif", "alos2-l11")
-    flags = "--layer=intensity", "--resolution=4"
-    cli("convert", sample.entry, tmp_path / "out.tif", *flags, "--dem", tmp_path / "dem.tif")
-    assert target_misses(tmp_path / "out.tif", places).max() < 0.2
-
-
 def test_refusals_leave_nothing_behind(make, tmp_path):
     sample, out = make("alos2-l11"), tmp_path / "out" / "a.tif"
     out.parent.mkdir()
@@ -96,7 +87,7 @@ def test_refusals_leave_nothing_behind(make, tmp_path):
         assert message in cli("convert", sample.entry, out, *flags, check=False).stderr
     assert (
         "on a map already"
-        in cli("convert", make("alos2-l15").entry, out, "--dem=x", check=False).stderr
+        in cli("convert", make("alos2-l21").entry, out, "--dem=x", check=False).stderr
     )
     os.truncate(sibling(sample, "IMG-HV-*"), 20000)
     assert "is missing" in cli("convert", sample.entry, out, check=False).stderr

@@ -108,7 +108,7 @@ def test_a_rerun_skips_only_what_it_would_make_again(make, tmp_path):
         return done.stdout.split(":")[0], done.stderr
 
     first, twin, dem = make("alos2-l11"), make("alos2-l11", longitude=139.0), tmp_path / "dem.tif"
-    write_mountain(dem, first.swaths[0].flight.spec)
+    write_mountain(dem, first.swaths[0].centre)
     assert batch(first.entry, "--dem", dem)[0] == "converted"
     assert batch(first.entry, "--dem", dem)[0] == "skipped"
     for status, message in (batch(twin.entry, "--dem", dem), batch(first.entry)):

@@ -20,6 +20,9 @@ void Horizon::trace(const Site& site, double finest) {
   range_ = std::hypot(beam_.distance, beam_.altitude);
   sine_ = beam_.distance / range_;
   cosine_ = beam_.altitude / range_;
+  // Such ground has no layover or shadow at all.
+  is_clear_ = site.dem.is_gentle(beam_.dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
+  if (is_clear_) return;
   step_ = std::max(beam_.dem_spacing(), finest);
   const Box box = site.surroundings.grown(step_);
   first_ = box.least;
@@ -102,6 +105,7 @@ std::vector<double> Horizon::lit_up_to_each_range(size_t profile) const {
 }
 
 double Horizon::illumination(Point cell, double height) {
+  if (is_clear_) return 0;
   const Point place = beam_.from_cell(cell);
   const double y = std::clamp((place.y - first_.y) / step_ + 0.5, 0.0, static_cast<double>(count_ - 1));
   std::vector<double>& lit = lit_[static_cast<size_t>(y)];

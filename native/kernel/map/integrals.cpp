@@ -14,21 +14,6 @@ Span touched(double least, double most, double first, double end) {
           static_cast<int64_t>(std::ceil(std::min(most, end)))};
 }
 
-// The mean of one column's F between two depths. F is straight within each line.
-inline double column_mean(const double* column, int64_t width, int64_t last, double a, double b) {
-  const double low = std::min(a, b), high = std::max(a, b);
-  const int64_t top = std::min(static_cast<int64_t>(low), last);
-  const int64_t bottom = std::min(static_cast<int64_t>(high), last);
-  const double* f = column + top * width;
-  if (top == bottom) return f[0] + ((a + b) / 2 - static_cast<double>(top)) * (f[width] - f[0]);
-  const double head = static_cast<double>(top + 1) - low, tail = high - static_cast<double>(bottom);
-  double twice = head * (2 * f[width] - head * (f[width] - f[0]));
-  f += width;
-  for (int64_t line = top + 1; line < bottom; ++line, f += width) twice += f[0] + f[width];
-  twice += tail * (2 * f[0] + tail * (f[width] - f[0]));
-  return twice / (2 * (high - low));
-}
-
 }  // namespace
 
 bool window_of(const Strip& strip, const Box& box, Span& lines, Span& pixels) {
@@ -45,7 +30,8 @@ bool Integrals::load(const Strip& strip, const Box& box) {
   origin_ = {static_cast<double>(pixels.begin), static_cast<double>(lines.begin)};
   width_ = pixels.size();
   height_ = lines.size();
-  sums_.resize(std::max(sums_.size(), static_cast<size_t>((height_ + 1) * width_)));
+  size_ = {static_cast<double>(width_), static_cast<double>(height_)};
+  sums_.resize(std::max(sums_.size(), static_cast<size_t>((height_ + 2) * width_)));
   std::fill_n(sums_.begin(), width_, 0.0);
   has_gaps_ = false;
   // On one thread the lines come in order, and are summed while they are in the cache.
@@ -54,6 +40,9 @@ bool Integrals::load(const Strip& strip, const Box& box) {
     add_line(reinterpret_cast<const float*>(values), line++);
   };
   strip.reader.read(strip.request(lines, pixels, std::move(output)));
+  // A place on the bottom edge needs a row below it.
+  std::copy_n(sums_.data() + height_ * width_, width_, sums_.data() + (height_ + 1) * width_);
+  if (has_gaps_) std::copy_n(counts_.data() + height_ * width_, width_, counts_.data() + (height_ + 1) * width_);
   return true;
 }
 
@@ -73,57 +62,24 @@ void Integrals::add_line(const float* values, int64_t line) {
   }
 }
 
-Integral Integrals::along(Point from, Point to) const {
-  const bool backwards = to.x < from.x;
-  Point left = backwards ? to : from, right = backwards ? from : to;
-  left = {left.x - origin_.x, left.y - origin_.y};
-  right = {right.x - origin_.x, right.y - origin_.y};
-  if (!(left.x < right.x)) return {};
-  const bool within = left.x >= 0 && right.x <= static_cast<double>(width_) &&
-                      std::min(left.y, right.y) >= 0 &&
-                      std::max(left.y, right.y) <= static_cast<double>(height_);
-  const Integral found = within ? inside(left, right) : clipped(left, right);
-  return backwards ? Integral{} - found : found;
-}
-
 // F is zero beside the image, and stays as it is above and below it.
 Integral Integrals::clipped(Point left, Point right) const {
-  const double first = std::max(left.x, 0.0), last = std::min(right.x, static_cast<double>(width_));
+  const double first = std::max(left.x, 0.0), last = std::min(right.x, size_.x);
   if (!(first < last)) return {};
-  const double slope = (right.y - left.y) / (right.x - left.x), depth = static_cast<double>(height_);
+  const double slope = (right.y - left.y) / (right.x - left.x), depth = size_.y;
   const auto crossing = [&](double y) {
     return slope == 0 ? first : std::clamp(left.x + (y - left.y) / slope, first, last);
   };
   const auto at = [&](double x) {
-    return Point{x, std::clamp(left.y + slope * (x - left.x), 0.0, depth)};
+    return std::clamp(left.y + slope * (x - left.x), 0.0, depth);
   };
   const double a = crossing(0), b = crossing(depth);
   const double cuts[] = {first, std::min(a, b), std::max(a, b), last};
   Integral total;
   for (int i = 0; i < 3; ++i) {
-    if (cuts[i] < cuts[i + 1]) total = total + inside(at(cuts[i]), at(cuts[i + 1]));
+    if (cuts[i] < cuts[i + 1]) total = total + inside(cuts[i], at(cuts[i]), cuts[i + 1], at(cuts[i + 1]));
   }
   return total;
-}
-
-Integral Integrals::inside(Point left, Point right) const {
-  return {walk(sums_.data(), left, right), has_gaps_ ? walk(counts_.data(), left, right)
-                                                     : (right.x - left.x) * (left.y + right.y) / 2};
-}
-
-double Integrals::walk(const double* table, Point left, Point right) const {
-  auto column = static_cast<int64_t>(left.x);
-  double total = 0;
-  Point from = left;
-  if (static_cast<double>(column + 1) < right.x) {
-    const double slope = (right.y - left.y) / (right.x - left.x);
-    for (double x; (x = static_cast<double>(column + 1)) < right.x; ++column) {
-      const double y = left.y + slope * (x - left.x);
-      total += (x - from.x) * column_mean(table + column, width_, height_ - 1, from.y, y);
-      from = {x, y};
-    }
-  }
-  return total + (right.x - from.x) * column_mean(table + column, width_, height_ - 1, from.y, right.y);
 }
 
 }  // namespace ceos::map

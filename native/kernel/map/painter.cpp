@@ -11,6 +11,7 @@ namespace {
 constexpr double kDegrees = 57.29577951308232;
 // In pixels. In a smaller polygon, rounding would outweigh the integral.
 constexpr double kLeastArea = 1e-8;
+constexpr size_t kAhead = 4;  // facets
 
 // With the sign that Integrals gives it.
 double area_of(Point a, Point b, Point c) {
@@ -121,19 +122,19 @@ void Painter::add_strip(const Site& site, const Strip& strip) {
       const size_t first = row * side + column, below = first + side;
       const std::array<Point, 4> corners{mesh_.place(first), mesh_.place(first + 1),
                                          mesh_.place(below + 1), mesh_.place(below)};
-      Integral mean;
+      const bool is_seen = layer != Layer::Mean && strip.image.holds(
+            {(corners[0].x + corners[2].x) / 2, (corners[0].y + corners[2].y) / 2});
+      Integral mean{0, is_seen ? 1.0 : 0.0};
       if constexpr (reads) {
+        if (column + kAhead <= count) integrals_.expect(mesh_.place(first + kAhead), mesh_.place(below + kAhead));
         const Integral right = edge(first + 1, below + 1), bottom = edge(below, below + 1);
         mean = mean_over(corners, {tops[column], right, Integral{} - bottom, Integral{} - left});
         tops[column] = bottom;
         left = right;
-      } else {
-        mean.area = strip.image.holds(
-            {(corners[0].x + corners[2].x) / 2, (corners[0].y + corners[2].y) / 2});
       }
       const Point cell{site.cells.least.x + (static_cast<double>(column) + 0.5) * step,
                        site.cells.least.y + (static_cast<double>(row) + 0.5) * step};
-      if (mean.area > 1e-6) add_facet<layer>(cell, row, column, mean, *tally);
+      if (is_seen || mean.area > 1e-6) add_facet<layer>(cell, row, column, mean, is_seen, *tally);
       if (++part == split) part = 0, ++tally;
     }
   }
@@ -141,13 +142,13 @@ void Painter::add_strip(const Site& site, const Strip& strip) {
 
 // `mean.area` is the share of the facet that has data, by which `mean.sum` falls short too.
 template <Layer layer>
-inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral mean, Tally& tally) {
-  const auto cover = static_cast<float>(mean.area);
+inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen, Tally& tally) {
   const auto add = [&](double sum, double weight) {
     tally.sum += sum;
     tally.weight += weight;
   };
-  tally.cover += cover;
+  tally.cover += static_cast<float>(mean.area);
+  tally.seen += is_seen;
   const size_t index = row * static_cast<size_t>(plan_.tile * plan_.split + 1) + column;
   if (layer == Layer::Height) return add(mesh_.height(index), 1);
   if (layer == Layer::Mean && (!plan_.dem || plan_.split == 1)) return add(mean.sum, mean.area);
@@ -161,14 +162,14 @@ inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral m
   const bool has_void = mesh_.has_void(index);
   const double height = mesh_.height(index) - mesh_.sea_level();
   const Class found = has_void ? kValid : facet.lit <= 0 ? kShadow : horizon_.class_of(cell, height);
-  tally.voids += has_void ? cover : 0;
+  tally.voids += has_void && is_seen;
   if (found == kShadow) {
-    tally.shadow += cover;
+    tally.shadow += is_seen;
     return;
   }
   double lit = facet.lit;
   if (found == kLayover || facet.slant < 0) {
-    tally.layover += cover;
+    tally.layover += is_seen;
     // Its samples hold the echoes of other ground too.
     if (layer == Layer::Flattened) lit = std::max(lit, slant * horizon_.illumination(cell, height));
   }
@@ -180,7 +181,7 @@ void Painter::finish(Tile& tile) const {
   for (size_t cell = 0; cell < tallies_.size(); ++cell) {
     const Tally& tally = tallies_[cell];
     if (tally.cover < enough) continue;
-    const float half = tally.cover / 2;
+    const int half = std::max(1, (tally.seen + 1) / 2);
     if (plan_.layer == Layer::Mask) {
       tile[cell] = std::byte{tally.shadow >= half    ? kShadow
                              : tally.layover >= half ? kLayover

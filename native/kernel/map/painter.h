@@ -21,14 +21,15 @@ class Painter {
   // Of one cell, over its facets and the strips that show them.
   struct Tally {
     double sum = 0, weight = 0;
-    float cover = 0, shadow = 0, layover = 0, voids = 0;
+    float cover = 0;
+    int seen = 0, shadow = 0, layover = 0, voids = 0;  // facets whose middle is in an image
   };
 
   void pick_nearest(const Strip& strip, Tile& tile, std::vector<bool>& done);
   template <Layer layer>
   void add_strip(const Site& site, const Strip& strip);
   template <Layer layer>
-  void add_facet(Point cell, size_t row, size_t column, Integral mean, Tally& tally);
+  void add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen, Tally& tally);
   Integral mean_over(const std::array<Point, 4>& corners, const std::array<Integral, 4>& edges) const;
   void finish(Tile& tile) const;
 

@@ -23,6 +23,21 @@ Span around(double least, double most) { return {whole(least) - 2, whole(most) +
 
 Span common(Span a, Span b) { return {std::max(a.begin, b.begin), std::min(a.end, b.end)}; }
 
+// Many at once, which the compiler does not do unasked where there may be NaN.
+Extremes extremes_of(const float* heights, int64_t count) {
+  constexpr int64_t kLanes = 32;
+  float low[kLanes], high[kLanes];
+  std::fill_n(low, kLanes, HUGE_VALF);
+  std::fill_n(high, kLanes, -HUGE_VALF);
+  for (int64_t at = 0; at < count; at += kLanes) {
+    for (int64_t i = 0, end = std::min(kLanes, count - at); i < end; ++i) {
+      low[i] = heights[at + i] < low[i] ? heights[at + i] : low[i];
+      high[i] = heights[at + i] > high[i] ? heights[at + i] : high[i];
+    }
+  }
+  return {*std::min_element(low, low + kLanes), *std::max_element(high, high + kLanes)};
+}
+
 double catmull_rom(double a, double b, double c, double d, double t) {
   return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
@@ -75,6 +90,22 @@ double ReliefPatch::linear(Point place) const {
   return sum / total;
 }
 
+bool ReliefPatch::is_gentle(Point step, double rise) const {
+  const int64_t width = columns_.size();
+  const auto x = static_cast<float>(step.x / rise), y = static_cast<float>(step.y / rise);
+  int steep = 0;
+  for (int64_t row = 0; row + 1 < rows_.size() && !steep; ++row) {
+    const float *above = heights_.data() + row * width, *below = above + width;
+    for (int64_t i = 0; i + 1 < width; ++i) {
+      const float top = above[i + 1] - above[i], bottom = below[i + 1] - below[i];
+      const float left = below[i] - above[i], right = below[i + 1] - above[i + 1];
+      const float twist = std::abs(x * (top - bottom)) + std::abs(y * (left - right));
+      steep |= !(std::abs(x * top + y * left) + twist < 1);
+    }
+  }
+  return !steep;
+}
+
 Relief::Relief(const Node& description, Host& host)
     : source_(make_source(description["source"], host)),
       period_(description["period"].integer()),
@@ -100,9 +131,9 @@ std::shared_ptr<const Relief::Block> Relief::block(int64_t row, int64_t column) 
   for (float& stored : made->heights) {
     // Outside these lie the sea floor, and voids that the file does not declare.
     const double height = stored * scale_ + offset_;
-    stored = height >= kLowest && height <= kHighest ? static_cast<float>(height) : kVoid;
-    made->extremes.include(stored);
+    stored = (height >= kLowest) & (height <= kHighest) ? static_cast<float>(height) : kVoid;
   }
+  made->extremes = extremes_of(made->heights.data(), static_cast<int64_t>(made->heights.size()));
   blocks_.keep({row, column}, made);
   return made;
 }
@@ -144,8 +175,7 @@ Extremes Relief::rough_extremes(const Box& box) const {
   Extremes found;
   for (int64_t i = block_of(rows.begin); i * kBlock < rows.end; ++i) {
     for (int64_t j = block_of(columns.begin); j * kBlock < columns.end; ++j) {
-      const Extremes each = block(i, j)->extremes;
-      found = {std::min(found.low, each.low), std::max(found.high, each.high)};
+      found.include(block(i, j)->extremes);
     }
   }
   return found;
@@ -154,7 +184,7 @@ Extremes Relief::rough_extremes(const Box& box) const {
 Extremes Relief::extremes(Span rows, Span columns) const {
   Extremes found;
   each_run(rows, columns, [&](int64_t, int64_t, const float* heights, int64_t count) {
-    for (int64_t i = 0; i < count; ++i) found.include(heights[i]);
+    found.include(extremes_of(heights, count));
   });
   return found;
 }
@@ -174,8 +204,7 @@ std::vector<double> survey(const Node& question, Host& host) {
   double voids = 0;
   // A row of blocks at a time, so that each is decoded once.
   for (int64_t top = block_of(rows.begin) * kBlock; top < rows.end; top += kBlock) {
-    const Extremes each = relief.extremes(common(rows, {top, top + kBlock}), columns);
-    found = {std::min(found.low, each.low), std::max(found.high, each.high)};
+    found.include(relief.extremes(common(rows, {top, top + kBlock}), columns));
     for (const Node& pair : places) {
       const Point place{pair.at(0).number(), pair.at(1).number()};
       if (block_of(whole(place.y + 0.5)) * kBlock == top) voids += relief.is_void(place);

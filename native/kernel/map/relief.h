@@ -3,6 +3,8 @@
 // Thread safety: as safe as its source. A ReliefPatch is immutable.
 #pragma once
 
+#include <algorithm>
+
 #include "cache.h"
 #include "reader.h"
 #include "vector.h"
@@ -17,6 +19,7 @@ struct Extremes {
     low = height < low ? height : low;
     high = height > high ? height : high;
   }
+  void include(Extremes other) { *this = {std::min(low, other.low), std::max(high, other.high)}; }
 };
 
 class ReliefPatch {
@@ -25,6 +28,8 @@ class ReliefPatch {
   double smooth(Point place) const;
   // NaN where the nearest pixel is a void. Other voids are left out of the mean.
   double linear(Point place) const;
+  // Whether there is no void, and no height changes by more than `rise` over the `step`.
+  bool is_gentle(Point step, double rise) const;
 
  private:
   friend class Relief;

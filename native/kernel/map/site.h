@@ -22,6 +22,7 @@ class Beam {
   }
   Box to_dem(const Box& box) const;
   double dem_spacing() const;
+  Point dem_step() const { return dem_per_x_; }  // for a metre away from the sensor
 
   double distance = 0, altitude = 0;  // of the sensor
 

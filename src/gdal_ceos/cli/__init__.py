@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import os
 import signal
 import sys
@@ -66,6 +67,7 @@ def _fill_closed_streams() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make many objects, and no garbage
     _fill_closed_streams()
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", CeosWarning)

@@ -46,8 +46,10 @@ def _compressed(part: Planes, fill: Any) -> bytes:
     tile = np.empty((TILE, TILE, bands), part.dtype.newbyteorder("<"))
     tile[rows:], tile[:, columns:], tile[:rows, :columns] = fill, fill, np.moveaxis(part, 0, -1)
     if _predictor(part.dtype) == 3:  # the bytes in planes, from the most significant
-        planes = tile.view(np.uint8).reshape(TILE, -1, 4)[:, :, ::-1].transpose(0, 2, 1)
-        tile = np.ascontiguousarray(planes).reshape(TILE, -1, bands)
+        words, tile = tile.view("<u4").reshape(TILE, -1), np.empty((TILE, 4, TILE * bands), "u1")
+        for plane in range(4):
+            tile[:, plane] = words >> (24 - 8 * plane)
+        tile = tile.reshape(TILE, -1, bands)
     if _predictor(part.dtype) > 1:
         tile[:, 1:] = tile[:, 1:] - tile[:, :-1]
     # Speckle has no repeats to search for, other than runs of no data.
@@ -124,6 +126,17 @@ def _preamble(has_mask: bool) -> bytes:
     return f"GDAL_STRUCTURAL_METADATA_SIZE={len(text):06} bytes\n{text}".encode()
 
 
+def _read_ahead(image: Image, reader: Executor) -> Iterator[tuple[range, Planes]]:
+    """The next rows are read while the last are compressed."""
+    spans = [range(top, min(top + TILE, image.height)) for top in range(0, image.height, TILE)]
+    coming = [reader.submit(image.read, spans[0])]
+    for span, following in zip(spans, [*spans[1:], None], strict=True):
+        coming[0].exception()  # waits
+        if following:
+            coming.append(reader.submit(image.read, following))
+        yield span, coming.pop(0).result()
+
+
 def write_cog(path: Path, image: Image, progress: Progress) -> None:
     """The overviews wait in files beside `path` until the image has been written."""
     sizes = [(image.width, image.height)]
@@ -135,9 +148,7 @@ def write_cog(path: Path, image: Image, progress: Progress) -> None:
         levels = [_Level(*size, image, file) for size, file in zip(sizes, files, strict=True)]
         pool = stack.enter_context(ThreadPoolExecutor(min(8, os.cpu_count() or 1)))
         values, masks = Pyramid(sizes, image.averages), Pyramid([(1, h) for _, h in sizes], False)
-        for top in range(0, image.height, TILE):
-            span = range(top, min(top + TILE, image.height))
-            rows = image.read(span)
+        for span, rows in _read_ahead(image, stack.enter_context(ThreadPoolExecutor(1))):
             valid = image.valid_rows(span) if image.valid_rows else np.ones(len(span), bool)
             levels[0].add(rows, valid, pool)
             for at in range(0, len(span), _ROWS_REDUCED_AT_ONCE):

@@ -82,8 +82,9 @@ def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) 
         with tempfile.TemporaryDirectory(prefix=".gdal-ceos-", dir=folder) as draft:
             spec = spec._replace(**changes)
             if relief and kind in _WITH_RELIEF:
-                spec = _with_relief(spec, kind == "strix-sicd", Path(draft, "dem.tif"))
-            sample = write(Path(draft), spec)
+                sample = _with_relief(write, Path(draft), spec, kind == "strix-sicd")
+            else:
+                sample = write(Path(draft), spec)
             names = os.listdir(draft)
             if taken := [name for name in names if os.path.lexists(folder / name)]:
                 raise OptionError(f"{folder / taken[0]}: it exists already; choose another folder")
@@ -94,14 +95,17 @@ def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) 
     return sample._replace(entry=folder / sample.entry.name)
 
 
-def _with_relief(spec: Spec, lines_run_in_range: bool, dem: Path) -> Spec:
+def _with_relief(
+    write: Callable[[Path, Spec], Sample], folder: Path, spec: Spec, lines_run_in_range: bool
+) -> Sample:
     pixels, lines = (spec.pixels, spec.lines)[:: -1 if lines_run_in_range else 1]
     across = pixels * 150 / spec.sampling_rate / math.sin(math.radians(spec.incidence))
     along = lines * 6900 / spec.line_rate
-    scenery = spec.scenery or island(0.65 * min(across, along))
-    reach, centre = (
-        0.56 * math.hypot(across, along) + 2 * scenery.peak,
-        (spec.longitude, spec.latitude),
+    scenery = island(0.65 * min(across, along))
+    sample = write(folder, spec._replace(scenery=scenery))
+    reach = 0.56 * math.hypot(across, along) + 2 * scenery.peak
+    step = min(1, reach / 12_000) / 3600
+    write_dem(
+        folder / "dem.tif", scenery, sample.swaths[0].centre, reach, spec.reference_height, step
     )
-    write_dem(dem, scenery, centre, reach, spec.reference_height, min(1, reach / 12_000) / 3600)
-    return spec._replace(scenery=scenery)
+    return sample

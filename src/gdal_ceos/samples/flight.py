@@ -87,6 +87,15 @@ class Swath(NamedTuple):
     def overlap(self) -> int:
         return self.burst_lines // 3 if self.flight.spec.bursts else 0
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        """A squint moves it along the track from the spec's place."""
+        spec = self.flight.spec
+        if not spec.doppler:
+            return spec.longitude, spec.latitude
+        longitude, latitude = self.ground(self.pixels / 2, self.lines / 2, spec.reference_height)
+        return float(longitude), float(latitude)
+
     def time(self, line: Any) -> Any:
         repeated = np.clip((line + 0.5) // self.burst_lines, 0, None) * self.overlap
         return (line - repeated - (self.lines - 1) / 2) / self.flight.spec.line_rate

@@ -45,7 +45,7 @@ def _echoes(
 ) -> tuple[Any, Any]:
     """The pixel of each point of each profile, and the echo of each stretch between two."""
     spec = swath.flight.spec
-    centre, base = (spec.longitude, spec.latitude), spec.reference_height
+    centre, base = swath.centre, spec.reference_height
     nodes = (_NODES + 1) * (swath.pixels / 2 + margin) - margin
     powers = (np.vander(at, len(_NODES)) for at in (_NODES, np.linspace(-1, 1, count)))
     spread = np.linalg.solve(next(powers).T, next(powers).T)  # from the nodes to the points

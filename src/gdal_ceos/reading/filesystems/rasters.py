@@ -13,6 +13,7 @@ import rasterio.errors
 import rasterio.warp
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
+from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 
 from ...errors import FormatError
@@ -86,9 +87,10 @@ class Decoder:
 
     def __init__(self, path: str, sample: str, driver: str, paired: bool, band: int) -> None:
         self._path = path
-        self._is_masked = driver == ANY_DRIVER
         self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
         self._dataset = quietly_opened(path, driver)
+        flags = self._dataset.mask_flag_enums[band - 1]
+        self._is_masked = driver == ANY_DRIVER and MaskFlags.all_valid not in flags
         self._lock = threading.Lock()
 
     def __call__(self, top: int, bottom: int, left: int, right: int) -> bytes:
