@@ -29,8 +29,9 @@ endif()
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
-pybind11_add_module(_kernel NO_EXTRAS native/bindings/module.cpp)
-target_link_libraries(_kernel PRIVATE ceos_kernel)
+pybind11_add_module(_kernel NO_EXTRAS native/bindings/module.cpp native/bindings/served.cpp
+  native/bindings/vsi.cpp)
+target_link_libraries(_kernel PRIVATE ceos_kernel ${CMAKE_DL_LIBS})
 install(TARGETS _kernel DESTINATION gdal_ceos)
 
 if(CEOS_PLUGIN)

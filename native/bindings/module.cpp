@@ -1,4 +1,4 @@
-// gdal_ceos._kernel: the kernel for Product.read. Reads release the GIL.
+// gdal_ceos._kernel: the kernel for Product.read and /vsiceos/. Reads release the GIL.
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -9,8 +9,10 @@
 #include "map/relief.h"
 #include "parallel.h"
 #include "reader.h"
+#include "served.h"
 #include "spooled_file.h"
 #include "stored.h"
+#include "vsi.h"
 
 namespace py = pybind11;
 using namespace ceos;
@@ -174,9 +176,7 @@ PYBIND11_MODULE(_kernel, module) {
            })
       .def("read_line_mask",
            [](const Reader& reader, Pair origin, const py::buffer& out) {
-             require(reader.source != nullptr, "a mask of no source");
-             fill(out, 1, origin, {1, 1},
-                  [&](const Request& request) { read_line_mask({reader.source.get()}, request); });
+             fill(out, 1, origin, {1, 1}, line_mask_of({reader}).read);
            })
       .def(
           "may_have_lost_lines",
@@ -184,6 +184,19 @@ PYBIND11_MODULE(_kernel, module) {
             return reader.source && reader.source->may_have_lost_lines();
           },
           py::call_guard<py::gil_scoped_release>());
+  module.def("line_mask", line_mask_of);
+  py::class_<TiledFile, std::shared_ptr<TiledFile>>(module, "TiledFile")
+      .def(py::init([](std::string header, const std::vector<std::tuple<Reader, Pair, Pair, Pair>>& listed) {
+        std::vector<Plane> planes;
+        for (const auto& [reader, size, samples, tile] : listed) {
+          planes.push_back({reader, {size.first, samples.first}, {size.second, samples.second}, tile.first, tile.second});
+        }
+        return std::make_shared<TiledFile>(std::move(header), std::move(planes));
+      }));
+  module.def("serve", [](py::object opener) {
+    bindings::set_opener(std::move(opener));
+    return bindings::install_file_system();
+  });
   module.def("survey", [](const py::dict& question, py::object host) {
     PythonHost python(std::move(host));
     return map::survey(node_of(question), python);

@@ -26,8 +26,7 @@ file(REAL_PATH ${Python_EXECUTABLE} base_python)
 
 add_library(gdal_CEOS_PRODUCT MODULE
   band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp host.cpp
-  identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp sampling.cpp
-  virtual_file.cpp)
+  identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp virtual_file.cpp)
 set_target_properties(gdal_CEOS_PRODUCT PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(gdal_CEOS_PRODUCT SYSTEM PRIVATE ${GDAL_INCLUDE_DIR})
 target_compile_definitions(gdal_CEOS_PRODUCT PRIVATE

@@ -9,6 +9,8 @@
 namespace ceos::plugin {
 namespace {
 
+constexpr int64_t kPixelsCached = 16 << 20;
+
 // A GeoTIFF or NITF band, or two bands that hold I and Q.
 class DriverSource final : public DecodedSource {
  public:
@@ -30,6 +32,10 @@ class DriverSource final : public DecodedSource {
     const auto height = static_cast<int>(lines.size());
     const int64_t size = size_of(sample());
     int bands[] = {band_, band_ + 1};
+    if (masked_ && (decoded_ += lines.size() * columns.size()) > kPixelsCached) {
+      dataset_->FlushCache();  // GDAL would keep all of a large DEM
+      decoded_ = 0;
+    }
     if (dataset_->RasterIO(GF_Read, static_cast<int>(columns.begin), static_cast<int>(lines.begin),
                            width, height, into, width, height,
                            paired_ ? GDT_Float32 : gdal_type(sample()), paired_ ? 2 : 1, bands,
@@ -55,6 +61,7 @@ class DriverSource final : public DecodedSource {
   bool paired_;
   int band_;
   GDALDatasetUniquePtr dataset_;
+  mutable int64_t decoded_ = 0;
 };
 
 }  // namespace

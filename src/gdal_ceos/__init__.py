@@ -9,7 +9,7 @@ from .errors import CeosError, CeosWarning, FormatError, MissingExtraError, Opti
 
 if TYPE_CHECKING:
     from .model.metadata import Metadata
-    from .product import Product, open
+    from .product import Product, open, register
 
 __all__ = [
     "CeosError",
@@ -20,6 +20,7 @@ __all__ = [
     "OptionError",
     "Product",
     "open",
+    "register",
 ]
 
 

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .clients import vrt
+from .clients import vsiceos
+from .clients.vsiceos import register as register
 from .errors import FormatError
+from .export import vrt
 from .geometry.arithmetic import near_longitude
 from .geometry.geolocation import Gcp
 from .model.metadata import Metadata as Metadata
@@ -33,8 +35,6 @@ def open(
     resolution, bbox, like, dem and geoid, any of which makes it a map. `like` may be a Product.
     `storage_options` go to fsspec, for a URL.
     """
-    if isinstance(like := options.get("like"), Product):
-        options["like"] = like._dataset.name
     return Product(os.fsdecode(path), options, storage_options)
 
 
@@ -79,6 +79,15 @@ class Product:
     def __repr__(self) -> str:
         what = f"{'+'.join(self.bands)}, {self.height} x {self.width}" if self.bands else "no bands"
         return f"<Product {self._dataset.name}: {what}>"
+
+    def __dataset_name__(self) -> str:
+        """So that it serves as the value of `like`, wherever options are taken."""
+        return self._dataset.name
+
+    def _repr_html_(self) -> str:
+        from .export.notebook import as_html
+
+        return as_html(self._dataset)
 
     def __enter__(self) -> Product:
         return self
@@ -224,5 +233,5 @@ class Product:
         return vrt.write_vrt(self._dataset, Path(path), overwrite)
 
     def to_rasterio(self) -> Any:
-        """An open rasterio dataset. It needs no plugin, so it works on rasterio's wheels."""
-        return vrt.open_in_rasterio(self._dataset)
+        """An open rasterio dataset. It needs no plugin, and its `name` opens it again."""
+        return vsiceos.open_in_rasterio(self._dataset)

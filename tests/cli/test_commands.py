@@ -1,6 +1,9 @@
 """info, quicklook, stac, vrt, sample and the help."""
 
+import base64
+import io
 import json
+import re
 
 import numpy as np
 import pystac
@@ -8,6 +11,8 @@ import pytest
 import shapely
 from PIL import Image
 from support import cli, python
+
+import gdal_ceos
 
 
 def test_sample_info_and_vrt(tmp_path):
@@ -115,3 +120,38 @@ def test_a_dependency_built_for_another_numpy(make, tmp_path):
     done = cli("convert", entry, tmp_path / "x.tif", check=False, PYTHONPATH=str(tmp_path))
     assert done.returncode == 1
     assert "rasterio is installed but does not load" in done.stderr
+
+
+def test_stac_gives_the_wavelengths_of_mos(make):
+    assets = item_of(make("mos-l2")).assets.values()
+    bands = [band for asset in assets for band in asset.extra_fields.get("eo:bands", [])]
+    assert [band["center_wavelength"] for band in bands] == [0.55, 0.65, 0.76, 0.95]
+
+
+def test_an_output_is_what_its_name_says(make, tmp_path):
+    entry, out = make("alos2-l15").entry, tmp_path / "out"
+    out.mkdir()
+    for command, name in (
+        ("convert", "a.png"),
+        ("convert", "a.nc"),
+        ("quicklook", "a.tif"),
+        ("vrt", "a.jpg"),
+    ):
+        assert "it is named like" in cli(command, entry, out / name, check=False).stderr
+    assert "m.tif/" in cli("convert", entry, entry, out / "m.tif", check=False).stderr
+    said = cli("convert", entry, out / "a.tif", "--dem", out / "absent.tif", check=False).stderr
+    assert "given as DEM" in said and "cannot write" not in said and not list(out.iterdir())
+    cli("quicklook", entry, out / "a.JPG", "--layer=sigma0", "--polarization=hh,hv")
+    picture = Image.open(out / "a.JPG")
+    assert picture.format == "JPEG" and np.mean(picture) > 40
+
+
+def test_a_notebook_shows_a_summary_and_a_thumbnail(make, tmp_path):
+    entry = make("alos2-l11", into=tmp_path / "<b>&", lines=200, pixels=100).entry
+    page = gdal_ceos.open(entry)._repr_html_()
+    assert "ALOS-2" in page and "&lt;b&gt;&amp;" in page and "<b>" not in page
+    picture = Image.open(io.BytesIO(base64.b64decode(re.search('base64,(.*?)"', page)[1])))
+    assert picture.mode == "RGBA" and np.std(picture) > 30
+    assert "SCAN=5" in gdal_ceos.open(make("alos2-scansar").entry)._repr_html_()
+    listing = gdal_ceos.open(tmp_path)._repr_html_()
+    assert "<img" not in listing and "product0" in listing

@@ -1,7 +1,10 @@
-"""The VRT route, on whichever GDAL rasterio has."""
+"""VRT files, on whichever GDAL rasterio has; and to_rasterio, which must give as much."""
 
+import re
 import shutil
+import traceback
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +16,15 @@ from support import open_quietly, sibling, stack
 import gdal_ceos
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+
+
+@pytest.fixture(params=["vrt", "to_rasterio"])
+def opened(request):
+    def through_a_file(product):
+        product.to_vrt(path := Path(product.path).with_name("saved.vrt"))
+        return rasterio.open(path)
+
+    return through_a_file if request.param == "vrt" else gdal_ceos.Product.to_rasterio
 
 
 @pytest.mark.parametrize(
@@ -32,9 +44,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreference
         ("strix-grd", {}),
     ],
 )
-def test_stored_samples_and_georeferencing(make, kind, options):
+def test_stored_samples_and_georeferencing(make, opened, kind, options):
     product = open_quietly(make(kind, lost_lines=(3, 16)).entry, **options)
-    with product.to_rasterio() as dataset:
+    with opened(product) as dataset:
         assert dataset.read().tobytes() == product.read().tobytes()
         assert np.array_equal(dataset.read_masks() > 0, product.read_mask())
         window = ((2, 3), (1, 2))
@@ -66,20 +78,20 @@ def test_stored_samples_and_georeferencing(make, kind, options):
         ("strix-ort", {"layer": "incidence"}),
     ],
 )
-def test_derived_layers_equal_the_kernels(make, kind, options):
+def test_derived_layers_equal_the_kernels(make, opened, kind, options):
     product = gdal_ceos.open(make(kind, pixels=700, lost_lines=(3, 16)).entry, **options)
     tolerance = {"atol": 1e-3} if "unit" in options else {"rtol": 2e-4}
-    with product.to_rasterio() as dataset:
+    with opened(product) as dataset:
         np.testing.assert_allclose(dataset.read(), product.read(), **tolerance)
         window = ((2, 7), (30, 121))
         np.testing.assert_allclose(dataset.read(window=window), product.read(window), **tolerance)
         assert np.isnan(dataset.nodata)
 
 
-def test_a_reduced_read_never_averages_complex_samples(make):
+def test_a_reduced_read_never_averages_complex_samples(make, opened):
     signs = (-1.0) ** np.add.outer(np.arange(48), np.arange(40))
     sample = make("alos2-l11", paint=lambda band, rows: 100 * signs[rows] + 0j)
-    with gdal_ceos.open(sample.entry, layer="intensity").to_rasterio() as dataset:
+    with opened(gdal_ceos.open(sample.entry, layer="intensity")) as dataset:
         assert (dataset.read(1, out_shape=(12, 10), resampling=Resampling.average) == 1e4).all()
 
 
@@ -93,18 +105,20 @@ def test_what_a_vrt_cannot_express_is_refused(make, kind, layer, reason):
 
 
 @pytest.mark.parametrize("layer", ["dn", "sigma0"])
-def test_a_missing_line_is_an_error(make, layer):
+def test_a_missing_line_is_an_error(make, opened, caplog, layer):
+    caplog.set_level("INFO")  # where rasterio 1.3 puts all but the last of GDAL's errors
     sample = make("alos2-l11", pixels=9000, polarizations=("HH",))
     expected = gdal_ceos.open(sample.entry, layer=layer).read()
     image = sibling(sample, "IMG-*")
     image.write_bytes(image.read_bytes()[: 720 + 10 * 72544 + 600])
-    with open_quietly(sample.entry, layer=layer).to_rasterio() as dataset:
+    with opened(open_quietly(sample.entry, layer=layer)) as dataset:
         np.testing.assert_allclose(
             dataset.read(window=((0, 10), (0, 9000))), expected[:, :10], rtol=1e-5
         )
         with pytest.raises(rasterio.RasterioIOError) as caught:
             dataset.read(window=((9, 12), (100, 110)))
-    assert f"{image.name} is cut short, and line 10" in f"{caught.value} {caught.value.__cause__}"
+    said = "".join(traceback.format_exception(caught.value)) + caplog.text
+    assert re.search(rf"{image.name}.* line 1[01]\b.*missing", said)
 
 
 @pytest.mark.parametrize("layer", ["dn", "sigma0"])
@@ -132,11 +146,11 @@ def test_a_vrt_elsewhere_warns_and_nothing_is_overwritten(make, tmp_path):
         product.to_vrt(sample.entry, overwrite=True)
 
 
-def test_like_named_products_are_not_mixed_up(make):
+def test_like_named_products_are_not_mixed_up(make, opened):
     samples = [
         make("alos2-l15", paint=lambda band, rows, n=n: np.full((len(rows), 40), n)) for n in (2, 3)
     ]
-    datasets = [gdal_ceos.open(s.entry, layer="intensity").to_rasterio() for s in samples]
+    datasets = [opened(gdal_ceos.open(s.entry, layer="intensity")) for s in samples]
     assert [dataset.read().max() for dataset in datasets] == [4, 9]
 
 

@@ -21,6 +21,17 @@ from ..clients.plugin.installation import (
 )
 from ..samples import write_sample
 
+_RASTERIO_PROBE = """
+import sys, rasterio, gdal_ceos
+print("found", rasterio.__version__, "on GDAL", rasterio.__gdal_version__, flush=True)
+gdal_ceos.register()
+for name in sys.argv[1:]:
+    try:
+        print("found", rasterio.open(name).driver, flush=True)
+    except rasterio.RasterioIOError:
+        print("found", None, flush=True)
+"""
+
 
 class Finding(NamedTuple):
     subject: str
@@ -31,9 +42,7 @@ class Finding(NamedTuple):
 def diagnose() -> Iterator[Finding]:
     yield Finding("interpreter", f"{sys.executable} (Python {sys.version.split()[0]})")
     yield Finding("kernel", _kernel.instruction_set())
-    probe = "import rasterio as r; print(r.__version__, 'on GDAL', r.__gdal_version__)"
-    rasterio = output_of(sys.executable, "-c", probe) or ""
-    yield Finding("rasterio", rasterio if rasterio[:1].isdigit() else "not installed")
+    yield from _try_rasterio()
     running, plugin = gdal_version(), built_plugin()
     yield Finding(
         "GDAL", f"{running} ({shutil.which('gdalinfo')})" if running else "no gdalinfo on the PATH"
@@ -46,6 +55,34 @@ def diagnose() -> Iterator[Finding]:
     yield Finding("plugin", f"{plugin}, for GDAL {version}", REBUILD if mismatch else None)
     if running and not mismatch:
         yield from _try_gdalinfo(plugin)
+
+
+def _try_rasterio() -> Iterator[Finding]:
+    """In a process of its own, where a plugin of another GDAL can do no harm."""
+    with tempfile.TemporaryDirectory() as folder:
+        entry = write_sample("alos2-l15", Path(folder), lines=8, pixels=8).entry
+        names = entry, min(entry.parent.glob("IMG-*")), f"/vsiceos/{entry}"
+        report = output_of(sys.executable, "-c", _RASTERIO_PROBE, *map(str, names)) or ""
+    found = re.findall(r"(?m)^found (.*)", report)
+    if len(found) != 4:
+        yield Finding("rasterio", f"{found[0]}, but it fails" if found else "not installed")
+        return
+    version, volume, image, served = found
+    yield Finding("rasterio", version)
+    if served != "GTiff":
+        yield Finding("/vsiceos/", "rasterio does not open a sample through it", REBUILD)
+    if volume == "CEOS_PRODUCT":
+        yield Finding("plain names", "rasterio.open() takes a VOL file, through the plugin")
+        return
+    fates = (
+        f"cannot open {kind} file"
+        if driver == "None"
+        else f"hands {kind} file to GDAL's own {driver} driver, without our position or calibration"
+        for kind, driver in (("a VOL", volume), ("an IMG", image))
+    )
+    yield Finding("plain names", f"rasterio.open() {', and '.join(fates)}")
+    yield Finding("  instead", "write gdal_ceos.open(path).to_rasterio()")
+    yield Finding("  or", 'gdal_ceos.register(), then rasterio.open("/vsiceos/" + path)')
 
 
 def _try_gdalinfo(built: Path) -> Iterator[Finding]:

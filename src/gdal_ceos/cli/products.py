@@ -4,7 +4,6 @@ import functools
 import inspect
 import json
 import os
-import re
 import sys
 from collections import Counter
 from collections.abc import Callable
@@ -13,9 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..clients.vrt import vrt_text, write_vrt
 from ..errors import CeosError, OptionError, optional_imports
+from ..export.vrt import vrt_text, write_vrt
 from ..reading.dataset import Dataset
+from ..reading.destinations import format_named
 from ..samples import KINDS, write_sample
 from . import report
 from .terminal import complain, progress_bar, say
@@ -114,6 +114,9 @@ def convert(
     scheduler: Annotated[
         str | None, typer.Option(help="A Dask scheduler to run a batch on.")
     ] = None,
+    stac: Annotated[
+        bool, typer.Option("--stac", help="Write a STAC Item beside each output.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a layer as a Cloud Optimized GeoTIFF, geocoded if asked.
@@ -134,10 +137,10 @@ def convert(
         product = Dataset(sources[0], options)
         if not product.scene.lists_products or Path(destination).suffix:
             with progress_bar(os.path.basename(destination)) as progress:
-                convert_product(product.joined(), Path(destination), overwrite, progress)
+                convert_product(product.joined(), Path(destination), overwrite, progress, stac)
             return
-    if not is_folder and re.fullmatch(
-        r"(?i)\.(tiff?|png|jpe?g|nc|vrt|zip|tar)", Path(destination).suffix
+    if not is_folder and (
+        format_named(Path(destination)) or destination.endswith((".zip", ".tar"))
     ):
         raise OptionError(
             f"{destination}: a batch is written to a folder, and this is named like a file; "
@@ -145,7 +148,7 @@ def convert(
         )
     if scheduler and jobs > 1:
         raise OptionError("--jobs is for this machine; a --scheduler has its own workers")
-    planned = batch.plan(sources, Path(destination).absolute(), options, overwrite)
+    planned = batch.plan(sources, Path(destination).absolute(), options, overwrite, stac)
     try:
         os.makedirs(destination, exist_ok=True)
     except OSError as error:
@@ -166,11 +169,11 @@ def convert(
 def quicklook(
     options: Options,
     source: Source,
-    destination: Annotated[Path, typer.Argument(help="The PNG to write.")],
+    destination: Annotated[Path, typer.Argument(help="The PNG or JPEG to write.")],
     size: Annotated[int, typer.Option(min=1, max=16384, help="The longer side, at most.")] = 1024,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a stretched PNG, in colour for several polarisations and for MOS.
+    """Write a stretched picture, in colour for several polarisations and for MOS.
 
     \b
     Example:

@@ -17,7 +17,7 @@ from ..model import options as vocabulary
 from ..model import paths
 from ..reading.dataset import Dataset
 from ..reading.filesystems import FileSystem
-from .convert import convert
+from .convert import convert, drafted_item, item_beside
 from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
 
 
@@ -25,6 +25,7 @@ class Job(NamedTuple):
     source: str  # a dataset name, with all its options
     destination: Path
     overwrite: bool
+    with_item: bool = False
 
 
 class Outcome(NamedTuple):
@@ -38,6 +39,7 @@ def plan(
     folder: Path,
     options: Mapping[str, Any],
     overwrite: bool,
+    with_item: bool = False,
 ) -> list[Job]:
     """An output's name depends only on its source's and the options, so a rerun finds it."""
     jobs: dict[str, Job] = {}
@@ -51,6 +53,7 @@ def plan(
             chosen.dataset_name(path),
             folder / f"{'_'.join([name, *tags])}.tif",
             overwrite,
+            with_item,
         )
         if (other := jobs.setdefault(job.destination.name, job)) != job:
             raise OptionError(
@@ -89,18 +92,23 @@ def _difference(job: Job) -> str | None:
 
 
 def run_job(job: Job) -> Outcome:
-    if job.destination.is_file() and not job.overwrite:
-        difference = _difference(job)
-        if difference is None:
-            return Outcome(job, "skipped")
+    is_made = job.destination.is_file() and not job.overwrite
+    if is_made and (difference := _difference(job)):
         return Outcome(
             job, "failed", (f"{job.destination}: {difference}; --overwrite replaces it",)
         )
-    status, failure = "converted", []
+    status, failure = "skipped" if is_made else "converted", []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CeosWarning)
         try:
-            convert(Dataset(job.source, {}).joined(), job.destination, job.overwrite)
+            if not is_made:
+                dataset = Dataset(job.source, {}).joined()
+                convert(dataset, job.destination, job.overwrite, with_item=job.with_item)
+            elif job.with_item and not item_beside(job.destination).exists():
+                with drafted_item(
+                    Dataset(job.source, {}, quiet=True).joined(), job.destination, False
+                ):
+                    pass
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:

@@ -5,17 +5,20 @@ Power stays linear through the overviews, and turns to decibels or amplitude las
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import CeosError
+from ..errors import CeosError, optional_imports
 from ..model.description import Band
 from ..reading.dataset import Dataset
-from ..reading.destinations import output_for
+from ..reading.destinations import output_for, require_format
 from ..reading.filesystems.rasters import FAILURES
 from .cog import Image, Progress, write_cog
 from .provenance import provenance
@@ -32,16 +35,34 @@ def convert(
     destination: Path,
     overwrite: bool,
     progress: Progress = lambda done: None,
+    with_item: bool = False,
 ) -> None:
+    require_format(destination, "GeoTIFF")
     step = dataset.bands()[0].derivation
     items = {**dataset.description.metadata, **provenance(dataset)}
-    with output_for(dataset, destination, overwrite) as draft:
+    with ExitStack() as stack:
+        if with_item:  # drafted first and named last, so that it never describes a missing file
+            stack.enter_context(drafted_item(dataset, destination, overwrite))
+        draft = stack.enter_context(output_for(dataset, destination, overwrite))
         try:
             image = _linear_image(dataset, items)
             write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)
         except FAILURES as error:
             raise CeosError(f"{dataset.path}: cannot write {destination}: {error}") from None
     progress(1.0)
+
+
+def item_beside(output: Path) -> Path:
+    return output.with_name(re.sub(r"(?i)\.tiff?$", "", output.name) + ".json")
+
+
+@contextmanager
+def drafted_item(dataset: Dataset, output: Path, overwrite: bool) -> Iterator[None]:
+    with optional_imports():
+        from .stac import output_item
+    with output_for(dataset, item_beside(output), overwrite) as draft:
+        draft.write_text(json.dumps(output_item(dataset, output), indent=2) + "\n")
+        yield
 
 
 def _as_linear(band: Band) -> Band:

@@ -1,4 +1,4 @@
-"""A stretched PNG of a product, in colour where it has several bands."""
+"""A stretched picture of a product, in colour where it has several bands."""
 
 from __future__ import annotations
 
@@ -10,29 +10,40 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from ..model.colours import PERCENTILES, POWERS, channels
 from ..reading.dataset import Dataset
-from ..reading.destinations import output_for
+from ..reading.destinations import output_for, require_format
 
 Plane = NDArray[np.float32]
-_POWERS = ("INTENSITY", "SIGMA0", "BETA0", "GAMMA0", "GAMMA0_RTC")
 
 
 def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: bool) -> None:
-    """`size` bounds the longer side. Pixels come out about square on the ground."""
+    kind = require_format(destination, "PNG", "JPEG")
     dataset.bands()
     with output_for(dataset, destination, overwrite) as draft:
-        channels = _colours(_reduced(dataset, size))
-        valid = np.logical_and.reduce([np.isfinite(channel) for channel in channels])
-        planes = [_stretched(channel, valid) for channel in channels]
-        Image.fromarray(np.dstack([*planes, valid * np.uint8(255)])).save(draft, "PNG")
+        image = picture(dataset, size)
+        (image if kind == "PNG" else image.convert(image.mode[:-1])).save(draft, kind, quality=90)
+
+
+def picture(dataset: Dataset, size: int) -> Image.Image:
+    """With alpha. `size` bounds the longer side. Pixels come out about square on the ground."""
+    bands = _reduced(dataset, size)
+    planes = [bands[name] for name in channels(list(bands))]
+    planes += [planes[0] - planes[1]] if len(planes) == 2 else []
+    valid = np.logical_and.reduce([np.isfinite(plane) for plane in planes])
+    if (palette := dataset.bands()[0].palette) and dataset.bands()[0].classes:
+        colours = np.array([*palette, *[(0, 0, 0, 0)] * 256], np.uint8)[:, :3]
+        shown = [colours[np.where(valid, planes[0], 0).astype(int)]]
+    else:
+        shown = [_stretched(plane, valid) for plane in planes]
+    return Image.fromarray(np.dstack([*shown, valid * np.uint8(255)]))
 
 
 def _reduced(dataset: Dataset, size: int) -> dict[str, Plane]:
     layer = dataset.options.layer
     if layer in (None, "DN"):
         layer = next((name for name in ("INTENSITY", "SIGMA0") if name in dataset.layers), layer)
-    # Linear power is nearly all black beside its few bright targets.
-    changes: dict[str, Any] = {"layer": layer, "unit": "DB"} if layer in _POWERS else {}
+    changes: dict[str, Any] = {"layer": layer, "unit": "DB"} if layer in POWERS else {}
     grid, longer = (
         dataset.description.map_grid,
         max(dataset.description.width, dataset.description.height),
@@ -67,21 +78,9 @@ def _steps(dataset: Dataset, size: int) -> tuple[int, int]:
     return across, down
 
 
-def _colours(bands: dict[str, Plane]) -> list[Plane]:
-    """Red, green and blue; or grey."""
-    for names in (("HH", "HV", "VV"), ("HH", "VH", "VV"), ("B4", "B2", "B1"), ("B3", "B2", "B1")):
-        if all(name in bands for name in names):
-            return [bands[name] for name in names]
-    planes = list(bands.values())
-    if len(planes) == 1:
-        return planes
-    first, second = planes[1::-1] if "VH" in bands and "VV" in bands else planes[:2]
-    return [first, second, first - second]
-
-
 def _stretched(values: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.uint8]:
     if not valid.any():
         return np.zeros(values.shape, np.uint8)
-    low, high = np.percentile(values[valid], (2, 98))
+    low, high = np.percentile(values[valid], PERCENTILES)
     scaled = np.where(valid, (values - low) / (high - low or 1), 0)
     return np.asarray((scaled.clip(0, 1) * 255).round(), np.uint8)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import mimetypes
+from pathlib import Path
 from typing import Any
 
 import antimeridian
@@ -10,25 +10,38 @@ import pystac
 import shapely
 import shapely.geometry
 from pystac.extensions import sar
-from pystac.extensions.projection import ProjectionExtension
 from pystac.extensions.sat import OrbitState, SatExtension
 from pystac.extensions.view import ViewExtension
-from rasterio.crs import CRS
 
 from ..errors import FormatError
 from ..formats.sar.acquisition import SPEED_OF_LIGHT
 from ..geometry.arithmetic import near_longitude
-from ..geometry.projections import epsg_code
 from ..model.paths import name_of
 from ..reading.dataset import Dataset
 from ..reading.positions import outline
+from .stac_assets import add_delivered_files, add_output, add_projection
 
 _BAND_TOPS = {"P": 1, "L": 2, "S": 4, "C": 8, "X": 12.5, "Ku": 18, "K": 26.5, "Ka": 40}  # GHz
 
 
 def stac_item(dataset: Dataset) -> dict[str, Any]:
-    metadata = dataset.metadata
+    """Of the product as it was delivered, with an asset for each file."""
     parts = dataset.pieces()
+    item = _described(dataset, parts)
+    add_delivered_files(item, dataset, parts)
+    return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
+
+
+def output_item(dataset: Dataset, output: Path) -> dict[str, Any]:
+    """Of a converted dataset. Its one asset is named after the layer, so that dates stack."""
+    item = _described(dataset, [dataset])
+    item.id = output.stem if item.id in output.stem else f"{item.id}-{output.stem}"
+    add_output(item, dataset, output)
+    return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
+
+
+def _described(dataset: Dataset, parts: list[Dataset]) -> pystac.Item:
+    metadata = dataset.metadata
     time = metadata.center_time or metadata.start_time
     if time is None:
         raise FormatError(f"{dataset.path}: it gives no time, which a STAC Item must have")
@@ -55,14 +68,9 @@ def stac_item(dataset: Dataset) -> dict[str, Any]:
             absolute_orbit=metadata.orbit_number if (metadata.orbit_number or 0) > 0 else None,
         )
     if dataset.description.bands:
-        _add_projection(item, dataset)
+        add_projection(item, dataset.description)
     _add_view(item, dataset)
-    images = {band.source.path for part in parts for band in part.description.bands if band.source}
-    for path in dict.fromkeys(
-        path for part in (dataset, *parts) for path in part.description.files
-    ):
-        _add_asset(item, path, path in images)
-    return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
+    return item
 
 
 def _selection(dataset: Dataset) -> str:
@@ -121,18 +129,6 @@ def _add_sar(item: pystac.Item, dataset: Dataset, first: Dataset) -> None:
         extension.pixel_spacing_range, extension.pixel_spacing_azimuth = spacing
 
 
-def _add_projection(item: pystac.Item, dataset: Dataset) -> None:
-    extension = ProjectionExtension.ext(item, add_if_missing=True)
-    extension.code = None
-    extension.shape = [dataset.description.height, dataset.description.width]
-    if grid := dataset.description.map_grid:
-        x, a, b, y, d, e = grid.geotransform
-        extension.transform = [a, b, x, d, e, y]
-        extension.wkt2 = CRS.from_wkt(grid.crs).to_wkt(version="WKT2_2019")
-        if code := epsg_code(grid.crs):
-            extension.code = f"EPSG:{code}"
-
-
 def _add_view(item: pystac.Item, dataset: Dataset) -> None:
     items = dataset.description.metadata
     angles = {
@@ -148,15 +144,3 @@ def _add_view(item: pystac.Item, dataset: Dataset) -> None:
         view = ViewExtension.ext(item, add_if_missing=True)
         for key, angle in known.items():
             setattr(view, key, angle)
-
-
-def _add_asset(item: pystac.Item, path: str, is_image: bool) -> None:
-    name = name_of(path)
-    is_data = is_image or name.lower().endswith((".tif", ".nitf"))
-    media_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
-    if name.lower().endswith(".tif"):
-        media_type = pystac.MediaType.GEOTIFF
-    href = path.removeprefix("/vsicurl/")
-    item.add_asset(
-        name, pystac.Asset(href, media_type=media_type, roles=["data" if is_data else "metadata"])
-    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from ..errors import CeosError, OptionError
@@ -53,7 +54,7 @@ def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tu
     else:
         bands = image_bands(plan, strips, is_flattened)
 
-    items = {key: text for key, text in scene.items.items() if "_SPACING" not in key}
+    items = {k: text for k, text in scene.items.items() if not re.search("_SPACING|_LOOKS", k)}
     items["RESAMPLING"] = "NEAREST" if bands[0].derivation is None else "AREA_PROJECTION"
     if options.layer in ("GAMMA0", "GAMMA0_RTC") and scene.calibration:
         items["GAMMA0_TYPE"] = "TERRAIN_FLATTENED" if is_flattened else "ELLIPSOID"

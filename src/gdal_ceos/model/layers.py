@@ -47,7 +47,7 @@ def describe(
         entry,
         _variant(scene, raster, options),
         scene.files,
-        default_domain(metadata) | items | dict(scene.items),
+        default_domain(metadata) | items | dict(scene.items) | _looks_items(scene, options),
         tuple(_subdatasets(scene, entry, options)),
         {name: partial(_fields, read, warn) for name, read in scene.records.items()},
     )
@@ -55,6 +55,11 @@ def describe(
         looks = (1, 1) if _is_resampled(raster) else options.looks
         description = description._replace(looks=looks, **raster._asdict())
     return description, metadata
+
+
+def _looks_items(scene: Scene, options: Options) -> dict[str, str]:
+    pairs = zip(("AZIMUTH_LOOKS", "RANGE_LOOKS"), options.looks, strict=True)
+    return {key: f"{float(scene.items[key]) * n:.1f}" for key, n in pairs if key in scene.items}
 
 
 def _is_resampled(raster: Raster) -> bool:

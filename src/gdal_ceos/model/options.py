@@ -140,6 +140,7 @@ _EXPECTED = {
 
 
 def _convert_for_map(key: str, raw: object) -> object:
+    raw = getattr(raw, "__dataset_name__", lambda: raw)()
     text = ",".join(map(str, raw)) if isinstance(raw, (tuple, list)) else str(raw)
     value: object
     if key == "resolution":

@@ -122,7 +122,7 @@ class Scene(NamedTuple):
     line_time: Callable[[], LineTimes | None] | None = None
     sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
     terrain_layers: Mapping[str, str] = {}  # titles of those that a DEM adds
-    lines_run_in_range: bool = False  # and pixels in azimuth, as in a SICD
+    lines_run_in_range: bool = False  # as in a SICD; `slant_range` and `line_time` are then turned
     may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
 
     @property

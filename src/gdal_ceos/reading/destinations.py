@@ -20,6 +20,38 @@ _PUBLISHERS_NAME = (
 )
 
 
+_FORMATS = {
+    **dict.fromkeys((".tif", ".tiff"), "GeoTIFF"),
+    **dict.fromkeys((".jpg", ".jpeg"), "JPEG"),
+    **dict.fromkeys((".nc", ".nc4"), "netCDF"),
+    **dict.fromkeys((".h5", ".hdf5"), "HDF5"),
+    ".jp2": "JPEG 2000",
+    **{f".{name.lower()}": name for name in ("PNG", "VRT", "GIF", "BMP", "WebP", "PDF", "Zarr")},
+    **{f".{name.lower()}": name for name in ("GPKG", "KMZ", "NPY", "CSV", "JSON")},
+}
+_WRITERS = {
+    "GeoTIFF": "use `gdal-ceos convert`",
+    **dict.fromkeys(("PNG", "JPEG"), "use `gdal-ceos quicklook`"),
+    "VRT": "use `gdal-ceos vrt`",
+}
+
+
+def format_named(destination: Path) -> str | None:
+    return _FORMATS.get(destination.suffix.lower())
+
+
+def require_format(destination: Path, *written: str) -> str:
+    """The one that its name asks for, or else the first."""
+    named = format_named(destination) or written[0]
+    if named not in written:
+        remedy = _WRITERS.get(named, "pass a GeoTIFF from `gdal-ceos convert` to gdal_translate")
+        raise OptionError(
+            f"{destination}: it is named like {named}, but this writes {' or '.join(written)}; "
+            f"for {named}, {remedy}"
+        )
+    return named
+
+
 def _files_of(name: str) -> Iterator[str]:
     """Of the product that a name opens, or of all that it lists."""
     with suppress(CeosError):

@@ -63,7 +63,7 @@ class PixelReader:
     def close(self) -> None:
         self._readers = {}
 
-    def _open(self, band: Band) -> _kernel.Reader:
+    def kernel_reader(self, band: Band) -> _kernel.Reader:
         with self._lock:
             if id(band) not in self._readers:
                 self._readers[id(band)] = band, _kernel.Reader(band.for_kernel(), self._host)
@@ -86,11 +86,13 @@ class PixelReader:
 
     def _fill(self, band: Band, top: int, left: int, out: NDArray[Any]) -> None:
         with kernel_errors():
-            self._open(band).read(self._looks, (top * self._looks[0], left * self._looks[1]), out)
+            self.kernel_reader(band).read(
+                self._looks, (top * self._looks[0], left * self._looks[1]), out
+            )
 
     def may_have_lost_lines(self, band: Band) -> bool:
         with kernel_errors():
-            return band.masks_lost_lines and self._open(band).may_have_lost_lines()
+            return band.masks_lost_lines and self.kernel_reader(band).may_have_lost_lines()
 
     def valid_lines(self, band: Band, rows: range) -> NDArray[np.bool_]:
         if not band.masks_lost_lines or band.source is None or not rows:
@@ -98,5 +100,5 @@ class PixelReader:
         top, bottom = sorted((rows[0], rows[-1]))
         mask = np.empty((bottom - top + 1, 1), np.uint8)
         with kernel_errors():
-            self._open(band).read_line_mask((top, 0), mask)
+            self.kernel_reader(band).read_line_mask((top, 0), mask)
         return mask[:: rows.step, 0] > 0

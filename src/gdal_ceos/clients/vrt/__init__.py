@@ -2,51 +2,21 @@
 
 from __future__ import annotations
 
-import os
 import posixpath
-import warnings
-from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
-from ...errors import CeosWarning, OptionError, optional_imports
+from ...errors import OptionError
 from ...geometry.projections import WGS84_WKT
-from ...model.description import Band, Domains, MapSource, RecordSource
+from ...model.description import Band, Description, Domains, MapSource
 from ...model.metadata import geolocation_items
-from ...model.paths import as_gdal_path, parent_of
-from ...reading.dataset import Dataset
-from ...reading.destinations import output_for
+from ...model.paths import as_gdal_path
 from .bands import BandWriter, Inexpressible
 from .elements import Element, add, dataset
 
 
-def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
-    home = os.path.dirname(os.path.abspath(path))
-    text = vrt_text(source, home)
-    with output_for(source, path, overwrite) as draft:
-        draft.write_text(text, "utf-8")
-    samples = source.bands()[0].source
-    if isinstance(samples, RecordSource) and not is_within(samples.path, home):
-        warnings.warn(
-            f"{path}: GDAL 3.12 and later open a VRT of raw files only if it lies in or above "
-            "their folder, unless GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE names it",
-            CeosWarning,
-            stacklevel=3,
-        )
-    return text
-
-
-def open_in_rasterio(source: Dataset) -> Any:
-    with optional_imports():
-        import rasterio
-    samples = source.bands()[0].source
-    home = parent_of(as_gdal_path(samples.path if samples else source.path))
-    return rasterio.open(vrt_text(source, home), driver="VRT", sharing=False, ROOT_PATH=home)
-
-
-def vrt_text(source: Dataset, home: str | None) -> str:
+def document(description: Description, home: str | None, has_lost_lines: bool) -> str:
     """Files in or below the folder `home` get relative names, and all others absolute ones."""
-    description, bands = source.description, source.bands()
+    bands = description.bands
     if isinstance(bands[0].source, MapSource):
         raise OptionError(
             f"{description.entry}: a VRT cannot express a map. Use the plugin, Product.read, "
@@ -73,12 +43,12 @@ def vrt_text(source: Dataset, home: str | None) -> str:
         except Inexpressible as reason:
             raise OptionError(
                 f"{description.entry}: a VRT cannot express {band.description}: {reason}. Use the "
-                "plugin, Product.read or `gdal-ceos convert`"
+                "plugin, Product.read, to_rasterio or `gdal-ceos convert`"
             ) from None
         element.set("band", str(number))
         _add_attributes(element, band)
         root.append(element)
-    if source.may_have_lost_lines():
+    if has_lost_lines:
         add(root, "MaskBand").append(writer.line_mask(bands))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import posixpath
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
-
-import numpy as np
+from statistics import fmean
 
 from ...geometry.grid import Grid
 from ...model.description import (
@@ -149,7 +149,7 @@ class BandWriter:
             if step.bias:
                 biased = without_nodata(values, 0, ScaleOffset=repr(step.bias), ScaleRatio=1)
                 values = nested(biased)
-            factors = [_gain_steps(step.grid, source.width)] if step.grid else []
+            factors = [_gain_steps(step.grid, *size)] if step.grid else []
             if isinstance(source, RecordSource) and source.lost:
                 factors.append(nested(self._line_validity(source, 1)))
             values = applied("mul", "Float32", values, *factors) if factors else values
@@ -171,26 +171,37 @@ class BandWriter:
         return function_band(function, "Float32", "Float32", linear, size=self._size, **arguments)
 
 
-def _gain_steps(grid: Grid, width: int) -> Input:
-    """One line of constant strips, which is the nearest that a VRT comes to an array."""
-    rows = np.reshape(grid.values, (len(grid.lines), -1))
-    if np.ptp(10 * np.log10(rows), axis=0).max() > _GAIN_STEP / 4:
+def _gain_steps(grid: Grid, width: int, height: int) -> Input:
+    """One line or column of constant strips, which is the nearest that a VRT comes to an array."""
+    count = len(grid.pixels)
+    rows = [grid.values[at : at + count] for at in range(0, len(grid.values), count)]
+    columns = list(zip(*rows, strict=True))
+    is_across = all(map(_is_constant, columns))
+    if not is_across and not all(map(_is_constant, rows)):
         raise Inexpressible("its gain varies with the incidence angle along both image axes")
-    gains = np.interp(np.arange(width), grid.pixels, rows.mean(axis=0))
-    levels = np.round(10 * np.log10(gains) / _GAIN_STEP)
-    starts = np.flatnonzero(np.diff(levels, prepend=np.inf)).tolist()
+    nodes, groups, size = (grid.pixels, columns, width) if is_across else (grid.lines, rows, height)
+    means = list(map(fmean, groups))
+    gains = [_between(nodes, means, index) for index in range(size)]
+    levels = [round(10 * math.log10(gain) / _GAIN_STEP) for gain in gains]
+    starts = [index for index in range(size) if not index or levels[index] != levels[index - 1]]
     if len(starts) > _MAX_GAIN_STEPS:
         raise Inexpressible("its gain varies too widely with the incidence angle")
     zero = Input.nested(sourced_band("Byte"), 1, 1)
     element = sourced_band("Float32")
-    for start, end in zip(starts, [*starts[1:], width], strict=True):
-        gain = float(gains[start] + gains[end - 1]) / 2
-        add_source(
-            element,
-            zero,
-            "ComplexSource",
-            (start, 0, end - start, 1),
-            ScaleOffset=gain,
-            ScaleRatio=0,
-        )
-    return Input.nested(element, width, 1)
+    for start, end in zip(starts, [*starts[1:], size], strict=True):
+        place = (start, 0, end - start, 1) if is_across else (0, start, 1, end - start)
+        gain = (gains[start] + gains[end - 1]) / 2
+        add_source(element, zero, "ComplexSource", place, ScaleOffset=gain, ScaleRatio=0)
+    return Input.nested(element, *((size, 1) if is_across else (1, size)))
+
+
+def _is_constant(gains: Sequence[float]) -> bool:
+    return 10 * math.log10(max(gains) / min(gains)) <= _GAIN_STEP / 4
+
+
+def _between(nodes: Sequence[float], values: Sequence[float], at: float) -> float:
+    after = bisect_right(nodes, at)
+    if after in (0, len(nodes)):
+        return values[after and -1]
+    share = (at - nodes[after - 1]) / (nodes[after] - nodes[after - 1])
+    return values[after - 1] + share * (values[after] - values[after - 1])

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from ...errors import CeosError, FormatError, OptionError, optional_imports
 from ...geometry.geolocation import Geolocation
-from ...geometry.grid import Grid
+from ...geometry.grid import Grid, nodes
 from ...model.description import Source, StackedSource
 from ...model.limits import MAX_SIDE
 from ...model.metadata import Metadata, side_named
 from ...model.radiometry import BACKSCATTER, ratio
-from ...model.scene import Calibration, Gain, Raster, Scene, Sensor, radar_band
+from ...model.scene import Calibration, Gain, LineTimes, Raster, Scene, Sensor, radar_band
 from ..delivered import Delivered, NamedMission
 from ..mission import Request
 from ..records.markup import Element, parse_xml
@@ -100,6 +100,18 @@ class StrixSicd(NamedMission):
                 return Gain(middle)
             return Gain(middle, found.mapped(lambda value: value / middle))
 
+        def line_time() -> LineTimes | None:
+            if not metadata.start_time or not model.closest_approach(0, 0):
+                return None
+            return LineTimes(
+                metadata.start_time, lambda at: (model.closest_approach(at, 0) or [])[0]
+            )
+
+        def slant_range() -> Grid | None:
+            ends = [model.closest_approach(0, line) for line in nodes(height, 2)]
+            ranges = tuple(float(end[1]) for end in ends if end)
+            return Grid((0.0,), tuple(nodes(height, 2)), ranges) if ranges else None
+
         stated_polarization = (xml.text("TxRcvPolarizationProc") or "").replace(":", "")
         band = radar_band(polarization_of(metadata, stated_polarization, file.path), source)
         return Scene(
@@ -110,6 +122,8 @@ class StrixSicd(NamedMission):
             angles,
             records={"SICD": xml.as_fields},
             orbit=partial(model.orbit, metadata),
+            slant_range=slant_range,
+            line_time=line_time,
             sensor=lambda: Sensor(model, (range(height),)),
             lines_run_in_range=True,
         )

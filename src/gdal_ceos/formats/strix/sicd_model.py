@@ -92,6 +92,14 @@ class SicdModel(Locator):
         height = self.reference_height
         return incidence(tuple(sensor), *self.to_ground(pixel, line, height), height)
 
+    def closest_approach(self, pixel: Number, line: Number) -> tuple[Number, Number] | None:
+        """Seconds from the collection's start, and the range. Only a zero-Doppler grid has them."""
+        if self._params.Grid_Type != "RGZERO":
+            return None
+        across, along = self.image_coordinates(pixel, line)
+        seconds = np.polynomial.polynomial.polyval(along, self._params.cT_CA)
+        return seconds, self._params.R_CA_SCP + across
+
     def is_ascending(self) -> bool:
         return bool(self._params.VARP_SCP_COA[2] > 0)
 

@@ -26,6 +26,7 @@ FAILURES = (
     CPLE_BaseError,
     UnicodeError,
 )
+_PIXELS_CACHED = 16 << 20
 
 
 def quietly_opened(path: str, driver: str) -> DatasetReader:
@@ -86,7 +87,8 @@ class Decoder:
     """Gives the kernel rectangles of native samples. Safe across threads."""
 
     def __init__(self, path: str, sample: str, driver: str, paired: bool, band: int) -> None:
-        self._path = path
+        self._path, self._driver = path, driver
+        self._decoded = 0  # pixels, since it was opened
         self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
         self._dataset = quietly_opened(path, driver)
         flags = self._dataset.mask_flag_enums[band - 1]
@@ -97,6 +99,10 @@ class Decoder:
         window = (top, bottom), (left, right)
         try:
             with self._lock:
+                self._decoded += (bottom - top) * (right - left)
+                if self._driver == ANY_DRIVER and self._decoded > _PIXELS_CACHED:
+                    # The only way to empty GDAL's cache, which would keep all of a large DEM.
+                    self._dataset, self._decoded = quietly_opened(self._path, self._driver), 0
                 values = self._dataset.read(self._bands, window=window)
                 if self._is_masked:
                     shown = self._dataset.read_masks(self._bands, window=window)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace ceos::plugin {
+namespace ceos {
 namespace {
 
 template <class CellAt>
@@ -51,4 +51,4 @@ Cells covered_samples(Axis axis, Stretch stretch) {
   });
 }
 
-}  // namespace ceos::plugin
+}  // namespace ceos

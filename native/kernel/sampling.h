@@ -1,11 +1,11 @@
-// Turns one axis of a RasterIO request into the kernel's cells.
+// Turns one axis of a request for pixels into the kernel's cells.
 #pragma once
 
 #include <cmath>
 
 #include "request.h"
 
-namespace ceos::plugin {
+namespace ceos {
 
 // A band's pixels along one axis: `size` of them, spread evenly over the first `samples` samples.
 // The two need not divide: an overview covers the same ground as its band.
@@ -34,4 +34,4 @@ Cells nearest_pixels(Axis axis, Stretch stretch);
 // For each value all the samples under it.
 Cells covered_samples(Axis axis, Stretch stretch);
 
-}  // namespace ceos::plugin
+}  // namespace ceos

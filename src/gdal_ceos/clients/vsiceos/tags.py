@@ -1,0 +1,96 @@
+"""A description as GeoTIFF tags, for GDAL alone to read, and with no need of rasterio."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape
+
+from ...errors import OptionError
+from ...formats.records.fields import printable
+from ...formats.records.tiff import ASCII, DOUBLE, SHORT, Tag, Tags
+from ...geometry.projections import epsg_code
+from ...geometry.wkt import is_geographic
+from ...model.description import SAMPLES, Band, Description
+from ...model.metadata import geolocation_items
+
+_FORMATS = {"u": 1, "i": 2, "f": 3, "c": 6}
+_LONGEST_CITATION = 2399
+
+
+def _text(text: str) -> Tag:
+    return Tag(ASCII, (*text.encode("utf-8", "replace"), 0))
+
+
+def describing_tags(description: Description) -> Tags:
+    bands, first = description.bands, description.bands[0]
+    numbers = {
+        258: [8 * SAMPLES[first.sample][1]] * len(bands),
+        262: [3 if first.palette else 1],
+        277: [len(bands)],
+        284: [2],
+        338: [2 * (band.color == "Alpha") for band in bands[1:]],
+        339: [_FORMATS[first.sample[0]]] * len(bands),
+    }
+    if first.palette:
+        colours = [*first.palette, *[(0, 0, 0)] * (256 ** SAMPLES[first.sample][1])]
+        numbers[320] = [257 * c[n] for n in range(3) for c in colours[: -len(first.palette)]]
+    tags = {code: Tag(SHORT, tuple(values)) for code, values in numbers.items() if values}
+    if first.nodata is not None:
+        tags[42113] = _text(f"{first.nodata:.17g}")
+    return tags | _place(description) | {42112: _text(_metadata(description))}
+
+
+def _place(description: Description) -> Tags:
+    if grid := description.map_grid:
+        x, a, b, y, d, e = grid.geotransform
+        matrix = (a, b, 0, x, d, e, 0, y, 0, 0, 0, 0, 0, 0, 0, 1)
+        return {34264: Tag(DOUBLE, matrix)} | _crs(grid.crs, description.entry)
+    if found := description.geolocation():
+        points = tuple(n for pixel, line, *place in found.gcps for n in (pixel, line, 0, *place))
+        return {33922: Tag(DOUBLE, points), 34735: _keys(2, (2048, 0, 1, 4326))}
+    return {}
+
+
+def _keys(model: int, crs: tuple[int, int, int, int]) -> Tag:
+    return Tag(SHORT, (1, 1, 0, 3, 1024, 0, 1, model, 1025, 0, 1, 1, *crs))
+
+
+def _crs(wkt: str, entry: str) -> Tags:
+    """GDAL takes any WKT from this citation, exactly, where GeoTIFF's own keys would lose some."""
+    citation = _text(f"ESRI PE String = {wkt.replace('|', '/')}|")
+    if len(citation.values) <= _LONGEST_CITATION:
+        return {34735: _keys(32767, (3073, 34737, len(citation.values) - 1, 0)), 34737: citation}
+    if (code := epsg_code(wkt)) and code < 32767:
+        model, key = (2, 2048) if is_geographic(wkt) else (1, 3072)
+        return {34735: _keys(model, (key, 0, 1, code))}
+    raise OptionError(f"{entry}: its CRS is over the limit of {_LONGEST_CITATION} bytes of WKT")
+
+
+def _metadata(description: Description) -> str:
+    domains = {"": dict(description.metadata)}
+    if not description.map_grid and (found := description.geolocation()):
+        domains[""] |= geolocation_items(found)
+        domains["RPC"] = found.rpc.as_metadata() if found.rpc else {}
+    root = ElementTree.Element("GDALMetadata")
+
+    def add(text: object, **attributes: str) -> None:
+        # GDAL unescapes these twice.
+        ElementTree.SubElement(root, "Item", attributes).text = escape(printable(str(text)))
+
+    for domain, items in domains.items():
+        for key, text in items.items():
+            add(text, name=key, domain=domain)
+    for index, band in enumerate(description.bands):
+        for role, value in _roles(band):
+            add(value, name=role.upper(), sample=str(index), role=role)
+        for domain, own in band.metadata.items():
+            for key, text in own.items():
+                add(text, name=key, sample=str(index), domain=domain)
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _roles(band: Band) -> Iterator[tuple[str, object]]:
+    yield from (("description", band.description), ("unittype", band.unit))
+    yield from zip(("scale", "offset"), band.scaling or (), strict=False)
+    yield "colorinterp", band.color

@@ -1,0 +1,35 @@
+"""A dataset as a VRT file."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+
+from ..clients import vrt
+from ..errors import CeosWarning
+from ..model.description import RecordSource
+from ..reading.dataset import Dataset
+from ..reading.destinations import output_for, require_format
+
+
+def vrt_text(source: Dataset, home: str | None) -> str:
+    source.bands()
+    return vrt.document(source.description, home, source.may_have_lost_lines())
+
+
+def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
+    require_format(path, "VRT")
+    home = os.path.dirname(os.path.abspath(path))
+    text = vrt_text(source, home)
+    with output_for(source, path, overwrite) as draft:
+        draft.write_text(text, "utf-8")
+    samples = source.bands()[0].source
+    if isinstance(samples, RecordSource) and not vrt.is_within(samples.path, home):
+        warnings.warn(
+            f"{path}: GDAL 3.12 and later open a VRT of raw files only if it lies in or above "
+            "their folder, unless GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE names it",
+            CeosWarning,
+            stacklevel=3,
+        )
+    return text
