@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -66,7 +67,9 @@ def view(scene: Scene) -> None:
     report("The same, cold", race(contenders, rounds=3, before=scene.evict))
     contenders["plain read"]()
     script = Path(__file__).with_name("qgis_view.py")
-    subprocess.run([sys.executable, script, scene.name(DECIBELS)], check=True)
+    for plugins in (os.environ["GDAL_DRIVER_PATH"], "disable"):
+        variables = os.environ | {"GDAL_DRIVER_PATH": plugins}
+        subprocess.run([sys.executable, script, scene.entry], check=True, env=variables)
 
 
 def scaling(scenes: Scenes) -> None:

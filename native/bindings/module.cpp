@@ -186,13 +186,18 @@ PYBIND11_MODULE(_kernel, module) {
           py::call_guard<py::gil_scoped_release>());
   module.def("line_mask", line_mask_of);
   py::class_<TiledFile, std::shared_ptr<TiledFile>>(module, "TiledFile")
-      .def(py::init([](std::string header, const std::vector<std::tuple<Reader, Pair, Pair, Pair>>& listed) {
-        std::vector<Plane> planes;
-        for (const auto& [reader, size, samples, tile] : listed) {
-          planes.push_back({reader, {size.first, samples.first}, {size.second, samples.second}, tile.first, tile.second});
-        }
-        return std::make_shared<TiledFile>(std::move(header), std::move(planes));
-      }));
+      .def(py::init(
+          [](std::string header, const std::vector<std::tuple<Reader, Pair, Pair, Pair>>& listed) {
+            std::vector<Plane> planes;
+            for (const auto& [reader, size, samples, tile] : listed) {
+              planes.push_back({reader,
+                                {size.first, samples.first},
+                                {size.second, samples.second},
+                                tile.first,
+                                tile.second});
+            }
+            return std::make_shared<TiledFile>(std::move(header), std::move(planes));
+          }));
   module.def("serve", [](py::object opener) {
     bindings::set_opener(std::move(opener));
     return bindings::install_file_system();

@@ -20,7 +20,8 @@ Stamp stamp_of(const std::string& path) {
   if (::stat(path.c_str(), &status) != 0) return {};
   // Every change to a file sets this time. A folder's would change with each file beside ours.
   const timespec changed = S_ISDIR(status.st_mode) ? timespec{} : status.st_ctim;
-  return {static_cast<int64_t>(status.st_ino), S_ISDIR(status.st_mode) ? 0 : status.st_size, changed.tv_sec, changed.tv_nsec};
+  return {static_cast<int64_t>(status.st_ino), S_ISDIR(status.st_mode) ? 0 : status.st_size,
+          changed.tv_sec, changed.tv_nsec};
 }
 
 struct Dataset {
@@ -83,8 +84,10 @@ std::shared_ptr<const Dataset> opened_by_python(const std::string& name) {
   const py::object answer = registry().opener(py::bytes(name));
   if (answer.is_none()) return nullptr;
   const auto parts = answer.cast<py::tuple>();
-  auto made = std::make_unique<Dataset>(Dataset{name, parts[2], parts[0].cast<std::shared_ptr<TiledFile>>(), {}});
-  for (const auto& path : parts[1].cast<std::vector<std::string>>()) made->stamps.emplace_back(path, stamp_of(path));
+  auto made = std::make_unique<Dataset>(
+      Dataset{name, parts[2], parts[0].cast<std::shared_ptr<TiledFile>>(), {}});
+  for (const auto& path : parts[1].cast<std::vector<std::string>>())
+    made->stamps.emplace_back(path, stamp_of(path));
   return {made.release(), retire};
 }
 
@@ -93,16 +96,19 @@ std::shared_ptr<const Dataset> opened_by_python(const std::string& name) {
 void set_opener(py::object opener) { registry().opener = std::move(opener); }
 
 std::shared_ptr<const TiledFile> served(const std::string& name) {
-  Registry& all = registry();
-  std::shared_ptr<const Dataset> known, made;  // these outlive the lock
-  std::unique_lock<std::mutex> hold(all.lock);
-  if (const auto found = all.open.find(name); found != all.open.end()) known = found->second.lock();
-  hold.unlock();
-  if (known && known->is_fresh()) return {known, known->file.get()};
-  if (!(made = opened_by_python(name))) return nullptr;
-  hold.lock();
-  all.open[name] = made;
-  return {made, made->file.get()};
+  // Keeps `made`, unless another thread was quicker: its dataset must stay the one that is found.
+  const auto current = [&](std::shared_ptr<const Dataset> made) {
+    std::shared_ptr<const Dataset> known;  // outlives the lock
+    const std::lock_guard<std::mutex> hold(registry().lock);
+    auto& open = registry().open;
+    if (const auto found = open.find(name); found != open.end()) known = found->second.lock();
+    if (known && known->is_fresh()) return known;
+    if (made) open[name] = made;
+    return made;
+  };
+  auto dataset = current(nullptr);
+  if (!dataset && (dataset = opened_by_python(name))) dataset = current(dataset);
+  return {dataset, dataset ? dataset->file.get() : nullptr};
 }
 
 std::string message_of(std::exception_ptr failure) {

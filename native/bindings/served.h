@@ -1,4 +1,5 @@
-// The datasets that are open under /vsiceos/, by name. Thread safety: safe, with or without the GIL.
+// The datasets that are open under /vsiceos/, by name. Thread safety: safe, with or without the
+// GIL.
 //
 // GDAL may open and close files under a lock of its own, for which a thread that holds the GIL may
 // be waiting. So a name that is open already opens again without Python, and what is closed is

@@ -16,7 +16,7 @@
 namespace ceos::bindings {
 namespace {
 
-constexpr const char* kPrefix = "/vsiceos/";  // older GDALs keep the pointer
+constexpr const char* kPrefix = "/vsiceos/";                 // older GDALs keep the pointer
 constexpr int kFailure = 3, kFileError = 3, kOpenError = 4;  // as in cpl_error.h
 
 struct Gdal {
@@ -99,7 +99,9 @@ Handle* open_file(Gdal* gdal, const char* name, const char* access) {
 }
 
 int seek_file(Handle* handle, uint64_t offset, int whence) {
-  handle->position = offset + (whence == SEEK_CUR ? handle->position : whence == SEEK_END ? handle->size() : 0);
+  handle->position = offset + (whence == SEEK_CUR   ? handle->position
+                               : whence == SEEK_END ? handle->size()
+                                                    : 0);
   handle->at_end = false;
   return 0;
 }
@@ -110,8 +112,9 @@ size_t read_file(Handle* handle, void* into, size_t size, size_t count) {
   if (size * count == 0 || left == 0) return 0;
   return reporting(handle->gdal, kFileError, [&] {
     const auto got = static_cast<size_t>(handle->file->read_at(
-        static_cast<int64_t>(handle->position), static_cast<int64_t>(std::min<uint64_t>(size * count, left)),
-        static_cast<std::byte*>(into), handle->buffer, thread_count(handle->gdal.setting("GDAL_NUM_THREADS", nullptr))));
+        static_cast<int64_t>(handle->position),
+        static_cast<int64_t>(std::min<uint64_t>(size * count, left)), static_cast<std::byte*>(into),
+        handle->buffer, thread_count(handle->gdal.setting("GDAL_NUM_THREADS", nullptr))));
     handle->position += got;
     return got / size;
   });
@@ -125,11 +128,15 @@ void fill_in(Callbacks& callbacks, Gdal& gdal) {
   callbacks.seek = seek_file;
   callbacks.read = read_file;
   callbacks.eof = [](Handle* handle) -> int { return handle->at_end; };
-  callbacks.write = [](Handle* handle, const void*, size_t, size_t count) { return handle->file ? 0 : count; };
+  callbacks.write = [](Handle* handle, const void*, size_t, size_t count) {
+    return handle->file ? 0 : count;
+  };
   callbacks.flush = [](Handle*) { return 0; };
   callbacks.close = [](Handle* handle) { return delete handle, 0; };
   // An empty list, so that GDAL looks for no sidecars.
-  callbacks.sibling_files = [](Gdal* own, const char*) { return static_cast<char**>(own->allocate(1, sizeof(char*))); };
+  callbacks.sibling_files = [](Gdal* own, const char*) {
+    return static_cast<char**>(own->allocate(1, sizeof(char*)));
+  };
 }
 
 std::vector<std::string> loaded_gdals() {
@@ -164,7 +171,8 @@ int install_file_system() {
     if (!library || !find(library, "CPLError", gdal.error)) continue;
     const auto same = [&](const Gdal& each) { return each.error == gdal.error; };
     if (std::any_of(served_gdals.begin(), served_gdals.end(), same) ||
-        !find(library, "VSICalloc", gdal.allocate) || !find(library, "CPLGetConfigOption", gdal.setting) ||
+        !find(library, "VSICalloc", gdal.allocate) ||
+        !find(library, "CPLGetConfigOption", gdal.setting) ||
         !find(library, "GDALVersionInfo", version) || std::atoi(version("VERSION_NUM")) < 3020000 ||
         !find(library, "VSIAllocFilesystemPluginCallbacksStruct", allocate) ||
         !find(library, "VSIInstallPluginHandler", install)) {

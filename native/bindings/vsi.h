@@ -1,4 +1,5 @@
-// /vsiceos/, through GDAL's C interface for file systems. It links to no GDAL, and needs no headers.
+// /vsiceos/, through GDAL's C interface for file systems. It links to no GDAL, and needs no
+// headers.
 #pragma once
 
 namespace ceos::bindings {

@@ -161,7 +161,7 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
 }
 
 constexpr Loops loops_named(const char* name) {
-  return {name,      swap,   power, value,  modulate, accumulate, accumulate_power,
+  return {name,      swap,      power,  value, modulate, accumulate, accumulate_power,
           add_pairs, integrate, linear, root,  decibel};
 }
 

@@ -89,7 +89,8 @@ void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,
                           {start + (count > 0 ? offset : flags), count, samples})) {
       fail_missing(line);
     }
-    if (check(line, record.data(), samples, count)) finding = is_lost(record.data()) ? kLost : kSound;
+    if (check(line, record.data(), samples, count))
+      finding = is_lost(record.data()) ? kLost : kSound;
     sink.filled(i, visit.wants_lost_flags && is_lost(record.data()));
   }
 }

@@ -39,7 +39,9 @@ class StoredSink final : public LineSink {
 
   void read(Span rows) {
     first_row_ = rows.begin;
-    source_.visit({first_lines(request_.rows, rows), request_.columns.extent(), false, request_.threads}, *this);
+    source_.visit(
+        {first_lines(request_.rows, rows), request_.columns.extent(), false, request_.threads},
+        *this);
   }
 
  private:

@@ -16,15 +16,18 @@ int64_t tile_bytes(const Plane& plane) {
 
 void fill_tile(const Plane& plane, int64_t index, std::byte* into, int threads) {
   const int64_t per_row = tiles_along(plane.across, plane.tile_width);
-  const int64_t left = index % per_row * plane.tile_width, top = index / per_row * plane.tile_height;
+  const int64_t left = index % per_row * plane.tile_width,
+                top = index / per_row * plane.tile_height;
   const int64_t width = std::min(plane.tile_width, plane.across.size - left);
   const int64_t height = std::min(plane.tile_height, plane.down.size - top);
   const int64_t size = size_of(plane.reader.sample);
   if (width < plane.tile_width || height < plane.tile_height) {
     std::memset(into, 0, static_cast<size_t>(tile_bytes(plane)));
   }
-  plane.reader.read({whole_pixels(plane.down, top, height), whole_pixels(plane.across, left, width),
-                     {into, size, plane.tile_width * size, {}}, threads});
+  plane.reader.read({whole_pixels(plane.down, top, height),
+                     whole_pixels(plane.across, left, width),
+                     {into, size, plane.tile_width * size, {}},
+                     threads});
 }
 
 }  // namespace
@@ -41,16 +44,20 @@ Reader line_mask_of(const std::vector<Reader>& bands) {
 }
 
 TiledFile::TiledFile(std::string header, std::vector<Plane> planes)
-    : header_(std::move(header)), planes_(std::move(planes)), starts_{static_cast<int64_t>(header_.size())} {
+    : header_(std::move(header)),
+      planes_(std::move(planes)),
+      starts_{static_cast<int64_t>(header_.size())} {
   for (const Plane& plane : planes_) {
     require_size(plane.across.size, plane.down.size);
     require_size(plane.tile_width, plane.tile_height);
-    starts_.push_back(starts_.back() + tile_bytes(plane) * tiles_along(plane.across, plane.tile_width) *
+    starts_.push_back(starts_.back() + tile_bytes(plane) *
+                                           tiles_along(plane.across, plane.tile_width) *
                                            tiles_along(plane.down, plane.tile_height));
   }
 }
 
-int64_t TiledFile::read_at(int64_t offset, int64_t count, std::byte* into, Buffer& buffer, int threads) const {
+int64_t TiledFile::read_at(int64_t offset, int64_t count, std::byte* into, Buffer& buffer,
+                           int threads) const {
   require(offset >= 0 && count >= 0, "file offset");
   count = std::clamp<int64_t>(size() - offset, 0, count);
   for (int64_t at = offset, part; at < offset + count; at += part, into += part) {
@@ -60,7 +67,8 @@ int64_t TiledFile::read_at(int64_t offset, int64_t count, std::byte* into, Buffe
       std::memcpy(into, header_.data() + at, static_cast<size_t>(part));
       continue;
     }
-    const auto number = static_cast<size_t>(std::upper_bound(starts_.begin(), starts_.end(), at) - starts_.begin() - 1);
+    const auto number = static_cast<size_t>(std::upper_bound(starts_.begin(), starts_.end(), at) -
+                                            starts_.begin() - 1);
     const Plane& plane = planes_[number];
     const int64_t bytes = tile_bytes(plane), index = (at - starts_[number]) / bytes;
     const int64_t start = starts_[number] + index * bytes;

@@ -29,7 +29,8 @@ class TiledFile {
 
   int64_t size() const { return starts_.back(); }
   // Falls short only at the end of the file.
-  int64_t read_at(int64_t offset, int64_t count, std::byte* into, Buffer& buffer, int threads) const;
+  int64_t read_at(int64_t offset, int64_t count, std::byte* into, Buffer& buffer,
+                  int threads) const;
 
  private:
   std::string header_;

@@ -7,9 +7,16 @@
 namespace ceos::plugin {
 namespace {
 
-// options.py checks the values; these are plain strings so that GDAL does not warn first.
+// options.py checks the values. GDAL warns first of any that a list lacks, so a list must be whole.
 constexpr const char* kOpenOptions = R"(<OpenOptionList>
-  <Option name='LAYER' type='string' default='DN' description='DN (the stored samples), AMPLITUDE, INTENSITY, PHASE, SIGMA0, BETA0, GAMMA0, INCIDENCE, QUICKLOOK, or a layer of the product, such as COHERENCE'/>
+  <Option name='LAYER' type='string-select' default='DN' description='What to show. DN is the stored samples. Each product has only some of these'>
+    <Value>DN</Value><Value>SIGMA0</Value><Value>GAMMA0</Value><Value>BETA0</Value>
+    <Value>GAMMA0_RTC</Value><Value>INTENSITY</Value><Value>AMPLITUDE</Value><Value>PHASE</Value>
+    <Value>INCIDENCE</Value><Value>LOCAL_INCIDENCE</Value><Value>HEIGHT</Value><Value>MASK</Value>
+    <Value>QUICKLOOK</Value><Value>BROWSE</Value><Value>COHERENCE</Value>
+    <Value>UNWRAPPED_PHASE</Value><Value>WRAPPED_PHASE</Value><Value>FILTERED_PHASE</Value>
+    <Value>LOS_NORTH</Value><Value>LOS_EAST</Value><Value>LOS_UP</Value>
+  </Option>
   <Option name='UNIT' type='string-select' default='LINEAR' description='Scale of a power layer'>
     <Value>LINEAR</Value><Value>DB</Value>
   </Option>

@@ -47,7 +47,8 @@ Message raster_facts(const std::string& path, const std::string& driver) {
   // Set by a user, this would shift PixelIsPoint rasters by half a pixel.
   const CPLConfigOptionSetter point_rule("GTIFF_POINT_GEO_IGNORE", "NO", false);
   // Without this, a DEM in GeoTIFF 1.0 hides its vertical datum.
-  const CPLConfigOptionSetter vertical("GTIFF_REPORT_COMPD_CS", driver.empty() ? "YES" : nullptr, false);
+  const CPLConfigOptionSetter vertical("GTIFF_REPORT_COMPD_CS", driver.empty() ? "YES" : nullptr,
+                                       false);
   const GDALDatasetUniquePtr dataset = open_raster(path, driver);
   GDALRasterBand* band = dataset->GetRasterBand(1);
   double transform[6];

@@ -85,11 +85,12 @@ GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& dri
   const char* drivers[] = {driver.c_str(), nullptr};
   // Naming the file as its only sibling keeps stray .aux.xml and world files out of it.
   const char* siblings[] = {CPLGetFilename(path.c_str()), nullptr};
-  GDALDatasetUniquePtr dataset(
-      GDALDataset::Open(path.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL | GDAL_OF_VERBOSE_ERROR,
-                        driver.empty() ? nullptr : drivers, nullptr, driver.empty() ? nullptr : siblings));
+  GDALDatasetUniquePtr dataset(GDALDataset::Open(
+      path.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL | GDAL_OF_VERBOSE_ERROR,
+      driver.empty() ? nullptr : drivers, nullptr, driver.empty() ? nullptr : siblings));
   if (!dataset || dataset->GetRasterCount() == 0) {
-    throw Error(path + ": not a readable " + driver + (driver.empty() ? "" : " ") + "raster: " + CPLGetLastErrorMsg());
+    throw Error(path + ": not a readable " + driver + (driver.empty() ? "" : " ") +
+                "raster: " + CPLGetLastErrorMsg());
   }
   return dataset;
 }

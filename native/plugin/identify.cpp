@@ -201,7 +201,7 @@ int identify(GDALOpenInfo* info) {
   const std::string path = info->pszFilename;
   if (has_prefix(path)) return TRUE;
   if (info->bIsDirectory) return holds_product(path);
-  if (info->nHeaderBytes == 0) return FALSE;
+  if (info->nHeaderBytes == 0 || starts(path, "/vsiceos/")) return FALSE;  // served as a GeoTIFF
   if (is_our_ceos_header(header_of(info))) return !is_for_stock_driver(header_of(info));
 
   const std::string name = file_name_of(path);

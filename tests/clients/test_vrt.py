@@ -105,8 +105,8 @@ def test_what_a_vrt_cannot_express_is_refused(make, kind, layer, reason):
 
 
 @pytest.mark.parametrize("layer", ["dn", "sigma0"])
-def test_a_missing_line_is_an_error(make, opened, caplog, layer):
-    caplog.set_level("INFO")  # where rasterio 1.3 puts all but the last of GDAL's errors
+def test_a_missing_line_is_an_error(make, opened, caplog, capfd, layer):
+    caplog.set_level("INFO")  # rasterio 1.3 prints or logs all but the last of GDAL's errors
     sample = make("alos2-l11", pixels=9000, polarizations=("HH",))
     expected = gdal_ceos.open(sample.entry, layer=layer).read()
     image = sibling(sample, "IMG-*")
@@ -117,7 +117,7 @@ def test_a_missing_line_is_an_error(make, opened, caplog, layer):
         )
         with pytest.raises(rasterio.RasterioIOError) as caught:
             dataset.read(window=((9, 12), (100, 110)))
-    said = "".join(traceback.format_exception(caught.value)) + caplog.text
+    said = "".join(traceback.format_exception(caught.value)) + caplog.text + capfd.readouterr().err
     assert re.search(rf"{image.name}.* line 1[01]\b.*missing", said)
 
 

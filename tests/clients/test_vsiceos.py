@@ -75,8 +75,8 @@ def test_overviews_and_averages_are_means_of_power(make):
             )
 
 
-def test_damage_is_an_error_in_our_words(make, tmp_path, caplog):
-    caplog.set_level("INFO")  # where rasterio 1.3 puts all but the last of GDAL's errors
+def test_damage_is_an_error_in_our_words(make, tmp_path, caplog, capfd):
+    caplog.set_level("INFO")  # rasterio 1.3 prints or logs all but the last of GDAL's errors
     sample = make("alos2-l15", lines=600)
     patch(sibling(sample, "IMG-HH-*"), 9, b"junk", offset=720 + 500 * 272)
     with rasterio.open(f"/vsiceos/{sample.entry}") as dataset:
@@ -84,7 +84,10 @@ def test_damage_is_an_error_in_our_words(make, tmp_path, caplog):
         for _ in range(2):
             with pytest.raises(rasterio.RasterioIOError) as caught:
                 dataset.read()
-    assert "line 500 (counting" in "".join(traceback.format_exception(caught.value)) + caplog.text
+    assert (
+        "line 500 (counting"
+        in "".join(traceback.format_exception(caught.value)) + caplog.text + capfd.readouterr().err
+    )
     for name, message in (
         (f"CEOS_PRODUCT:LAYER=X:{sample.entry}", "there is no layer X"),
         (tmp_path / "absent", "absent.*(No such file|does not exist)"),

@@ -21,12 +21,14 @@ void Horizon::trace(const Site& site, double finest) {
   sine_ = beam_.distance / range_;
   cosine_ = beam_.altitude / range_;
   // Such ground has no layover or shadow at all.
-  is_clear_ = site.dem.is_gentle(beam_.dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
+  is_clear_ =
+      site.dem.is_gentle(beam_.dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
   if (is_clear_) return;
   step_ = std::max(beam_.dem_spacing(), finest);
   const Box box = site.surroundings.grown(step_);
   first_ = box.least;
-  const double length = (box.most.x - box.least.x) / step_, count = (box.most.y - box.least.y) / step_;
+  const double length = (box.most.x - box.least.x) / step_,
+               count = (box.most.y - box.least.y) / step_;
   require(length > 0 && count > 0 && length * count < 2e7, "the DEM is too fine for this map");
   length_ = static_cast<size_t>(length) + 2;
   count_ = static_cast<size_t>(count) + 2;
@@ -36,7 +38,8 @@ void Horizon::trace(const Site& site, double finest) {
   least_range_ = seen(box.least.x, kHighest).range - step_;
   most_range_ = seen(box.most.x + 2 * step_, kLowest).range + step_;
   is_clear_ = true;
-  for (size_t profile = 0; profile < count_; ++profile) is_clear_ &= trace_profile(profile, site.dem);
+  for (size_t profile = 0; profile < count_; ++profile)
+    is_clear_ &= trace_profile(profile, site.dem);
 }
 
 // Says whether range and angle both rise all along it. A void is NaN, which changes no limit.
@@ -64,14 +67,15 @@ Class Horizon::class_of(Point cell, double height) const {
   if (is_clear_) return kValid;
   const Point place = beam_.from_cell(cell);
   const double x = (place.x - first_.x) / step_, y = (place.y - first_.y) / step_;
-  if (!(x >= 1 && y >= 0 && x < static_cast<double>(length_ - 2) && y < static_cast<double>(count_ - 1))) {
+  if (!(x >= 1 && y >= 0 && x < static_cast<double>(length_ - 2) &&
+        y < static_cast<double>(count_ - 1))) {
     return kValid;
   }
   const auto index = static_cast<size_t>(x), profile = static_cast<size_t>(y);
   const double share = y - static_cast<double>(profile);
   // A whole step clear of the place itself, which the profiles only approximate.
   const Limits* before = &limits_[profile * length_ + index - 1];
-  const auto limit = [&](const Limits* at, float Limits::* which) {
+  const auto limit = [&](const Limits* at, float Limits::*which) {
     return at[0].*which + share * (at[length_].*which - at[0].*which);
   };
   const Seen own = seen(place.x, height);
@@ -91,7 +95,8 @@ std::vector<double> Horizon::lit_up_to_each_range(size_t profile) const {
     return std::clamp((range - least_range_) / bin, 0.0, static_cast<double>(lit.size() - 3));
   };
   for (size_t i = 1; i < length_; ++i) {
-    const double gained = (limits[i].angle_before - limits[i - 1].angle_before) * (1 + points[i].range / range_);
+    const double gained =
+        (limits[i].angle_before - limits[i - 1].angle_before) * (1 + points[i].range / range_);
     if (!(gained > 0) || std::isnan(points[i - 1].range)) continue;
     const double a = in_bins(points[i - 1].range), b = in_bins(points[i].range);
     const double low = std::min(a, b), high = std::max(a, b) + 1e-6;
@@ -107,7 +112,8 @@ std::vector<double> Horizon::lit_up_to_each_range(size_t profile) const {
 double Horizon::illumination(Point cell, double height) {
   if (is_clear_) return 0;
   const Point place = beam_.from_cell(cell);
-  const double y = std::clamp((place.y - first_.y) / step_ + 0.5, 0.0, static_cast<double>(count_ - 1));
+  const double y =
+      std::clamp((place.y - first_.y) / step_ + 0.5, 0.0, static_cast<double>(count_ - 1));
   std::vector<double>& lit = lit_[static_cast<size_t>(y)];
   if (lit.empty()) lit = lit_up_to_each_range(static_cast<size_t>(y));
   const double bin = step_ * sine_, middle = (seen(place.x, height).range - least_range_) / bin;

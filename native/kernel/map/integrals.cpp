@@ -42,7 +42,8 @@ bool Integrals::load(const Strip& strip, const Box& box) {
   strip.reader.read(strip.request(lines, pixels, std::move(output)));
   // A place on the bottom edge needs a row below it.
   std::copy_n(sums_.data() + height_ * width_, width_, sums_.data() + (height_ + 1) * width_);
-  if (has_gaps_) std::copy_n(counts_.data() + height_ * width_, width_, counts_.data() + (height_ + 1) * width_);
+  if (has_gaps_)
+    std::copy_n(counts_.data() + height_ * width_, width_, counts_.data() + (height_ + 1) * width_);
   return true;
 }
 
@@ -70,14 +71,13 @@ Integral Integrals::clipped(Point left, Point right) const {
   const auto crossing = [&](double y) {
     return slope == 0 ? first : std::clamp(left.x + (y - left.y) / slope, first, last);
   };
-  const auto at = [&](double x) {
-    return std::clamp(left.y + slope * (x - left.x), 0.0, depth);
-  };
+  const auto at = [&](double x) { return std::clamp(left.y + slope * (x - left.x), 0.0, depth); };
   const double a = crossing(0), b = crossing(depth);
   const double cuts[] = {first, std::min(a, b), std::max(a, b), last};
   Integral total;
   for (int i = 0; i < 3; ++i) {
-    if (cuts[i] < cuts[i + 1]) total = total + inside(cuts[i], at(cuts[i]), cuts[i + 1], at(cuts[i + 1]));
+    if (cuts[i] < cuts[i + 1])
+      total = total + inside(cuts[i], at(cuts[i]), cuts[i + 1], at(cuts[i + 1]));
   }
   return total;
 }

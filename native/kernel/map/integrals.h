@@ -55,22 +55,26 @@ class Integrals {
 }
 
 [[gnu::always_inline]] inline Integral Integrals::along(Point from, Point to) const {
-  double x0 = from.x - origin_.x, y0 = from.y - origin_.y, x1 = to.x - origin_.x, y1 = to.y - origin_.y;
+  double x0 = from.x - origin_.x, y0 = from.y - origin_.y, x1 = to.x - origin_.x,
+         y1 = to.y - origin_.y;
   const double sign = x1 < x0 ? -1 : 1;
   if (x1 < x0) std::swap(x0, x1), std::swap(y0, y1);
   if (!(x0 < x1)) return {};
-  const bool within = x0 >= 0 && x1 <= size_.x && std::min(y0, y1) >= 0 && std::max(y0, y1) <= size_.y;
+  const bool within =
+      x0 >= 0 && x1 <= size_.x && std::min(y0, y1) >= 0 && std::max(y0, y1) <= size_.y;
   const Integral found = within ? inside(x0, y0, x1, y1) : clipped({x0, y0}, {x1, y1});
   return {sign * found.sum, sign * found.area};
 }
 
-[[gnu::always_inline]] inline Integral Integrals::inside(double x0, double y0, double x1, double y1) const {
+[[gnu::always_inline]] inline Integral Integrals::inside(double x0, double y0, double x1,
+                                                         double y1) const {
   return {walk(sums_.data(), x0, y0, x1, y1),
           has_gaps_ ? walk(counts_.data(), x0, y0, x1, y1) : (x1 - x0) * (y0 + y1) / 2};
 }
 
 // F is straight within a sample, so its mean over a piece of the edge is that at the middle.
-inline double Integrals::walk(const double* table, double x0, double y0, double x1, double y1) const {
+inline double Integrals::walk(const double* table, double x0, double y0, double x1,
+                              double y1) const {
   const int64_t width = width_;
   const double slope = (y1 - y0) / (x1 - x0), half_run = 0.5 * (x1 - x0) / std::abs(y1 - y0);
   double total = 0;
@@ -89,7 +93,9 @@ inline double Integrals::walk(const double* table, double x0, double y0, double 
       for (int64_t line = top + 1; line < bottom; ++line, f += width) twice += f[0] + f[width];
       twice += tail * (2 * f[0] + tail * (f[width] - f[0]));
       // On a nearly level edge, rounding leaves `half_run` and the rise at odds.
-      total += twice * (half_run < 100 ? half_run : 0.5 * (x - x0) / (head + tail + static_cast<double>(bottom - top - 1)));
+      total += twice * (half_run < 100 ? half_run
+                                       : 0.5 * (x - x0) /
+                                             (head + tail + static_cast<double>(bottom - top - 1)));
     }
     if (x >= x1) return total;
     x0 = x;

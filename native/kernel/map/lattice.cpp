@@ -52,7 +52,8 @@ Lattice::Fields Lattice::at(Point place) const {
   const Weights y = along(place.y, box_.least.y, box_.most.y, down_);
   Fields sums{};
   for (size_t row = 0; row < 4; ++row) {
-    const auto first = static_cast<size_t>((y.first + static_cast<int64_t>(row)) * across_ + x.first);
+    const auto first =
+        static_cast<size_t>((y.first + static_cast<int64_t>(row)) * across_ + x.first);
     const double* node = values_.data() + first * fields_;
     for (size_t column = 0; column < 4; ++column, node += fields_) {
       const double weight = x.of[column] * y.of[row];

@@ -69,7 +69,8 @@ MapSource::Tiles MapSource::tiles(int64_t row, Span columns, int threads) const 
     Tiles made(sites.size());
     paint(sites, made, threads);
     for (size_t i = 0; i < made.size(); ++i) {
-      cache_.keep({row, wanted[i]}, found[static_cast<size_t>(wanted[i] - columns.begin)] = made[i]);
+      cache_.keep({row, wanted[i]},
+                  found[static_cast<size_t>(wanted[i] - columns.begin)] = made[i]);
     }
     sites.clear();
     wanted.clear();

@@ -1,5 +1,6 @@
 // A north-up map as a source. It is worked out in whole tiles that are fixed on the scene, so a
-// value never depends on the window or the threads. Thread safety: as safe as its files and rasters.
+// value never depends on the window or the threads. Thread safety: as safe as its files and
+// rasters.
 #pragma once
 
 #include "painter.h"

@@ -107,7 +107,8 @@ Box Mesh::project(const Strip& strip) {
 }
 
 void Mesh::enter_row(size_t row) {
-  for (size_t k = 0; k < 3; ++k) expand(sensors_[k], static_cast<double>(row) + 0.5, sensor_rows_[k]);
+  for (size_t k = 0; k < 3; ++k)
+    expand(sensors_[k], static_cast<double>(row) + 0.5, sensor_rows_[k]);
 }
 
 }  // namespace ceos::map

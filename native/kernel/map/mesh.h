@@ -67,7 +67,8 @@ inline Facet Mesh::facet(size_t row, size_t column) const {
   const double rise = h[side_ + 1] - h[0], twist = h[1] - h[side_];
   const double run = has_void(first) ? 0 : 0.5 / step_;
   const double along = (rise + twist) * run / view.frame.row_step;
-  const double across = ((rise - twist) * run - along * view.frame.down_step.x) / view.frame.down_step.y;
+  const double across =
+      ((rise - twist) * run - along * view.frame.down_step.x) / view.frame.down_step.y;
   const Vector normal{-along, -across, 1};
   const Vector toward{sensor_rows_[0][column], sensor_rows_[1][column],
                       sensor_rows_[2][column] - height(first)};

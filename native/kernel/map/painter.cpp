@@ -21,7 +21,8 @@ double area_of(Point a, Point b, Point c) {
 template <class T>
 void fill_with(Tile& tile, double value) {
   const auto typed = static_cast<T>(value);
-  for (size_t at = 0; at < tile.size(); at += sizeof typed) std::memcpy(&tile[at], &typed, sizeof typed);
+  for (size_t at = 0; at < tile.size(); at += sizeof typed)
+    std::memcpy(&tile[at], &typed, sizeof typed);
 }
 
 }  // namespace
@@ -68,7 +69,8 @@ void Painter::pick_nearest(const Strip& strip, Tile& tile, std::vector<bool>& do
   if (!window_of(strip, mesh_.project(strip).grown(1), lines, pixels)) return;
   const int64_t size = size_of(plan_.sample);
   samples_.resize(static_cast<size_t>(lines.size() * pixels.size() * size));
-  strip.reader.read(strip.request(lines, pixels, {samples_.data(), size, pixels.size() * size, {}}));
+  strip.reader.read(
+      strip.request(lines, pixels, {samples_.data(), size, pixels.size() * size, {}}));
   std::vector<uint8_t> sound(static_cast<size_t>(lines.size()));
   read_line_mask({strip.reader.source.get()}, rectangle(lines, {0, 1}, sound.data(), 1));
   for (size_t cell = 0; cell < done.size(); ++cell) {
@@ -122,11 +124,13 @@ void Painter::add_strip(const Site& site, const Strip& strip) {
       const size_t first = row * side + column, below = first + side;
       const std::array<Point, 4> corners{mesh_.place(first), mesh_.place(first + 1),
                                          mesh_.place(below + 1), mesh_.place(below)};
-      const bool is_seen = layer != Layer::Mean && strip.image.holds(
-            {(corners[0].x + corners[2].x) / 2, (corners[0].y + corners[2].y) / 2});
+      const bool is_seen =
+          layer != Layer::Mean &&
+          strip.image.holds({(corners[0].x + corners[2].x) / 2, (corners[0].y + corners[2].y) / 2});
       Integral mean{0, is_seen ? 1.0 : 0.0};
       if constexpr (reads) {
-        if (column + kAhead <= count) integrals_.expect(mesh_.place(first + kAhead), mesh_.place(below + kAhead));
+        if (column + kAhead <= count)
+          integrals_.expect(mesh_.place(first + kAhead), mesh_.place(below + kAhead));
         const Integral right = edge(first + 1, below + 1), bottom = edge(below, below + 1);
         mean = mean_over(corners, {tops[column], right, Integral{} - bottom, Integral{} - left});
         tops[column] = bottom;
@@ -142,7 +146,8 @@ void Painter::add_strip(const Site& site, const Strip& strip) {
 
 // `mean.area` is the share of the facet that has data, by which `mean.sum` falls short too.
 template <Layer layer>
-inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen, Tally& tally) {
+inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen,
+                               Tally& tally) {
   const auto add = [&](double sum, double weight) {
     tally.sum += sum;
     tally.weight += weight;
@@ -161,7 +166,9 @@ inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral m
 
   const bool has_void = mesh_.has_void(index);
   const double height = mesh_.height(index) - mesh_.sea_level();
-  const Class found = has_void ? kValid : facet.lit <= 0 ? kShadow : horizon_.class_of(cell, height);
+  const Class found = has_void         ? kValid
+                      : facet.lit <= 0 ? kShadow
+                                       : horizon_.class_of(cell, height);
   tally.voids += has_void && is_seen;
   if (found == kShadow) {
     tally.shadow += is_seen;

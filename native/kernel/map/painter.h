@@ -1,6 +1,6 @@
-// Works out tiles of a map. A cell is split into facets as small as the DEM's pixels, and each facet
-// is a polygon in the image (Shiroma, Lavalle and Buckley 2022, after Small 2011). One serves one
-// thread, and keeps its memory from tile to tile.
+// Works out tiles of a map. A cell is split into facets as small as the DEM's pixels, and each
+// facet is a polygon in the image (Shiroma, Lavalle and Buckley 2022, after Small 2011). One serves
+// one thread, and keeps its memory from tile to tile.
 #pragma once
 
 #include "horizon.h"
@@ -30,7 +30,8 @@ class Painter {
   void add_strip(const Site& site, const Strip& strip);
   template <Layer layer>
   void add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen, Tally& tally);
-  Integral mean_over(const std::array<Point, 4>& corners, const std::array<Integral, 4>& edges) const;
+  Integral mean_over(const std::array<Point, 4>& corners,
+                     const std::array<Integral, 4>& edges) const;
   void finish(Tile& tile) const;
 
   const Plan& plan_;

@@ -42,10 +42,10 @@ struct Plan {
 
   Layer layer;
   Sample sample;
-  double fill;     // outside the image
-  int64_t tile;    // cells along a side
-  int64_t split;   // facets along a cell's side
-  int64_t stride;  // facets between the nodes at which the geometry is solved
+  double fill;         // outside the image
+  int64_t tile;        // cells along a side
+  int64_t split;       // facets along a cell's side
+  int64_t stride;      // facets between the nodes at which the geometry is solved
   double flat_height;  // of the ground without a DEM, or of the sea where the geoid has a void
   std::optional<Lattice> normals;  // of the ellipsoid
   std::optional<PlacedRelief> dem, geoid;

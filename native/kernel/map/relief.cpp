@@ -163,8 +163,9 @@ ReliefPatch Relief::patch(const Box& box) const {
   require(rows.size() <= kMaxPatch / columns.size(), "the DEM is too fine for this map");
   made.heights_.assign(static_cast<size_t>(rows.size() * columns.size()), kVoid);
   each_run(rows, columns, [&](int64_t row, int64_t column, const float* heights, int64_t count) {
-    std::copy_n(heights, count,
-                made.heights_.data() + (row - rows.begin) * columns.size() + column - columns.begin);
+    std::copy_n(
+        heights, count,
+        made.heights_.data() + (row - rows.begin) * columns.size() + column - columns.begin);
   });
   return made;
 }

@@ -25,8 +25,9 @@ bool may_show(const Plan& plan, const Strip& strip, const Box& cells) {
   if (!plan.dem) return true;
   Box found;
   for (const double height : {kLowest, kHighest}) {
-    const Box each = image_of(
-        cells, [&](Point cell) { return strip.locate(plan.target(cell, height), {kUnknown, 0}); });
+    const Box each = image_of(cells, [&](Point cell) {
+      return strip.locate(plan.target(cell, height), {kUnknown, 0});
+    });
     if (!(each.least.x < each.most.x)) continue;
     found.include(each.least);
     found.include(each.most);
@@ -104,7 +105,8 @@ Site::Site(const Plan& plan, int64_t row, int64_t column) {
   if (plan.layer == Layer::Flattened || plan.layer == Layer::Mask) {
     const Strip& strip = *strips.front();
     const Point seen = strip.locate(plan.target(cells.middle(), 0), {kUnknown, 0});
-    beam = Beam(plan, cells.middle(), strip.sensor_at(std::isnan(seen.x) ? strip.image.middle() : seen));
+    beam = Beam(plan, cells.middle(),
+                strip.sensor_at(std::isnan(seen.x) ? strip.image.middle() : seen));
     surroundings = surroundings_of(plan.dem->relief, beam, cells);
     const Box wider = beam.to_dem(surroundings);
     needed.include(wider.least);

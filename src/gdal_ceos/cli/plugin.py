@@ -1,4 +1,4 @@
-"""The commands that look after the GDAL plugin."""
+"""The commands that look after the GDAL plugin and the QGIS plugin."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..clients.plugin import installation
+from ..export.qgis_zip import write_plugin
 from .diagnosis import diagnose
 from .terminal import say
 
@@ -60,4 +61,17 @@ def doctor() -> None:
     raise typer.Exit(0 if healthy else 1)
 
 
-COMMANDS = (plugin_dir, install, uninstall, doctor)
+def qgis_plugin(
+    destination: Annotated[Path, typer.Argument(help="The zip to write.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an older one.")] = False,
+) -> None:
+    """Write the QGIS plugin, for "Install from ZIP" on any system.
+
+    \b
+    Example:
+      gdal-ceos qgis-plugin gdal_ceos_qgis.zip
+    """
+    write_plugin(destination, overwrite)
+
+
+COMMANDS = (plugin_dir, install, uninstall, doctor, qgis_plugin)

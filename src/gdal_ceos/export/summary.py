@@ -1,20 +1,30 @@
-"""The summary of an open dataset, with its place."""
+"""The summary of an open dataset, for a person to read."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from ..geometry.wkt import name_in
-from ..model.summary import header_facts
+from ..model.metadata import as_text
 from ..reading.dataset import Dataset
 from ..reading.positions import outline
+
+_UNITS = {"spacing": " m", "wavelength": " m", "angle": " deg"}
 
 
 def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
     description, items = dataset.description, dataset.description.metadata
-    yield from header_facts(description, dataset.metadata)
+    yield "Product", dataset.path
+    for key, value in dataset.metadata._asdict().items():
+        if value is not None and value != ():
+            unit = _UNITS.get(key.rpartition("_")[2], "")
+            yield key.replace("_", " ").capitalize().replace(" id", " ID"), as_text(value) + unit
+    if "CALIBRATION_NOTE" in items:
+        yield "Calibration", items["CALIBRATION_NOTE"]
     if not description.bands:
         return
+    yield "Size", f"{description.height} lines x {description.width} pixels, {dataset.dtype}"
+    yield "Bands", ", ".join(band.description for band in description.bands)
     grid, found = description.map_grid, description.geolocation()
     if grid:
         yield "CRS", name_in(grid.crs)

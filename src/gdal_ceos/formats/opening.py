@@ -56,12 +56,14 @@ def open_dataset(
     return Opened(*layers.describe(scene, raster, path, chosen, warn), scene, chosen, folder)
 
 
-def entries_under(storage: Storage, path: str) -> list[str]:
+def entries_under(storage: Storage, path: str, depth: int = MAX_FOLDER_DEPTH) -> list[str]:
     """An entry file for each product that an absolute path leads to."""
-    return [entry.path for _, _, entry in _find(storage, path)[1]]
+    return [entry.path for _, _, entry in _find(storage, path, depth)[1]]
 
 
-def _find(storage: Storage, path: str) -> tuple[Folder, list[_Found]]:
+def _find(
+    storage: Storage, path: str, depth: int = MAX_FOLDER_DEPTH
+) -> tuple[Folder, list[_Found]]:
     size = storage.size(path)
     if size is None:
         raise FormatError(f"{path}: no such file or folder")
@@ -71,7 +73,7 @@ def _find(storage: Storage, path: str) -> tuple[Folder, list[_Found]]:
         folder = Folder(storage, paths.parent_of(path), entry)
         return folder, [(_mission_of(entry, folder), folder, entry)]
     folder = Folder(storage, archive or path)
-    if found := _products_under(folder):
+    if found := _products_under(folder, MAX_FOLDER_DEPTH if archive else depth):
         return folder, found
     raise FormatError(f"{path}: holds no product that gdal-ceos reads, or cannot be listed")
 
@@ -186,11 +188,11 @@ def _products_in(folder: Folder) -> Iterator[_Found]:
             yield mission, folder, entry
 
 
-def _products_under(top: Folder) -> list[_Found]:
+def _products_under(top: Folder, levels: int) -> list[_Found]:
     """On disk, a folder that holds products is searched only for a MOS medium's scenes."""
     archived = top.path.startswith(("/vsizip/", "/vsitar/"))
     found: list[_Found] = []
-    queue = [(top, MAX_FOLDER_DEPTH)]
+    queue = [(top, levels)]
     for searched, (folder, depth) in enumerate(queue):
         if searched == MAX_FOLDERS_SEARCHED:
             raise FormatError(

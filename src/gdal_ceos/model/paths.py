@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ntpath
 import posixpath
 import re
 
@@ -28,7 +29,8 @@ def name_of(path: str) -> str:
 
 def parent_of(path: str) -> str:
     base, query = split_query(path)
-    return posixpath.dirname(base) + query
+    folder = posixpath.dirname(base)
+    return folder + "/" * bool(re.fullmatch("[A-Za-z]:", folder)) + query
 
 
 def joined(folder: str, name: str) -> str:
@@ -44,10 +46,24 @@ def inside_archive(path: str) -> str | None:
 
 
 def is_url(path: str) -> bool:
-    return re.match(r"[A-Za-z][\w+.-]*(://|::)", path) is not None
+    return re.match(r"[A-Za-z][\w+.-]+(://|::)", path) is not None
+
+
+def _is_rooted_on_windows(path: str) -> bool:
+    return re.match(r"[A-Za-z]:[/\\]|\\\\|//", path) is not None
+
+
+def _on_windows(path: str, working_directory: str) -> str:
+    """With the forward slashes that GDAL takes there too."""
+    path = re.sub(r"^[/\\]{2}\?[/\\](UNC[/\\])?", lambda long: "//" if long[1] else "", path)
+    path = ntpath.normpath(ntpath.join(working_directory, path)).replace("\\", "/")
+    return path if path.endswith(":/") else path.rstrip("/")
 
 
 def absolute(path: str, working_directory: str) -> str:
+    """The working directory shows whether the system is Windows."""
+    if _is_rooted_on_windows(working_directory) and not is_url(path) and path[:4] != "/vsi":
+        return _on_windows(path, working_directory)
     path = path if split_query(path)[1] else path.rstrip("/") or path
     if chained := re.fullmatch(r"(zip|tar)://(.*?)::(.+)", path, re.DOTALL):  # fsspec's spelling
         archive = absolute(chained[3], working_directory)
@@ -80,7 +96,7 @@ def as_gdal_path(path: str) -> str:
     for scheme, prefix in _PREFIXES.items():
         if path.startswith(scheme):
             return prefix + path[len(scheme) :]
-    if not path.startswith("/"):
+    if not path.startswith("/") and not _is_rooted_on_windows(path):
         raise OptionError(f"{path}: GDAL cannot reach this kind of URL")
     return path
 

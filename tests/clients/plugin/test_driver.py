@@ -5,6 +5,7 @@ import os
 import shutil
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from osgeo import gdal, osr
 from rasterio.vrt import WarpedVRT
 from support import MAP, field, metres_between, one, open_quietly, patch, run, sibling, stack
 
+import gdal_ceos
+from gdal_ceos.model.layers import PREVIEWS, TERRAIN_LAYERS
 from gdal_ceos.model.options import Options
 from gdal_ceos.samples import KINDS
 
@@ -341,3 +344,12 @@ def test_a_product_is_never_deleted_or_renamed(make):
     # With its arguments swapped, gdal_translate first deletes the dataset that it will replace.
     run("gdal_translate", "-of", "GTiff", make("alos2-l15").entry, sample.entry, check=False)
     assert set(sample.entry.parent.iterdir()) >= before
+
+
+@pytest.mark.filterwarnings("ignore::gdal_ceos.CeosWarning")
+def test_layer_is_a_list_that_holds_every_layer(make):
+    offered = gdal.GetDriverByName("CEOS_PRODUCT").GetMetadataItem("DMD_OPENOPTIONLIST")
+    listed = {value.text for value in ElementTree.fromstring(offered).find("*[@name='LAYER']")}
+    layers = {layer for kind in KINDS for layer in gdal_ceos.open(make(kind).entry).layers}
+    assert listed == layers | set(TERRAIN_LAYERS) | set(PREVIEWS)
+    assert run("gdalinfo", "-oo", "LAYER=sigma0", make("alos2-l15").entry).stderr == ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import posixpath
 from xml.etree import ElementTree
 
 from ...errors import OptionError
@@ -60,7 +59,7 @@ def is_within(path: str, home: str | None) -> bool:
 
 def _name(path: str, home: str | None) -> tuple[str, bool]:
     relative = is_within(path, home)
-    name = posixpath.relpath(as_gdal_path(path), home) if relative else as_gdal_path(path)
+    name = as_gdal_path(path).removeprefix(f"{(home or '').rstrip('/')}/" if relative else "")
     if any(ord(c) < 32 or 0xD800 <= ord(c) <= 0xDFFF for c in name):
         raise Inexpressible(f"XML cannot hold the file name {name!r}")
     return name, relative

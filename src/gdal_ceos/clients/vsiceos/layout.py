@@ -13,7 +13,7 @@ from .tags import describing_tags
 
 Size = tuple[int, int]  # width, height
 
-_TILE = 1024, 256  # wide, because each line of a tile costs a call to the system
+_TILE = 2048, 256  # wide, because each line of a tile costs a call to the system
 _SMALLEST_OVERVIEW_SIDE = 256  # as in the plugin
 _MASK_TAGS = {254: Tag(LONG, (4,)), 258: Tag(SHORT, (8,)), 262: Tag(SHORT, (4,))}
 

@@ -1,0 +1,173 @@
+"""Makes styled layers, which may take long, and puts them in the project, which does not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import qgis.utils
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsContrastEnhancement,
+    QgsMessageLog,
+    QgsMultiBandColorRenderer,
+    QgsPalettedRasterRenderer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRasterMinMaxOrigin,
+    QgsSingleBandGrayRenderer,
+    QgsTask,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...errors import CeosError, FormatError
+from ...formats.records.fields import printable
+from . import choices
+from .display import Display, display_of, stretch_of
+from .routes import Route, best_route
+
+TITLE = "CEOS"
+_running: set[Task] = set()  # QGIS does not keep the Python half of a task alive
+
+
+class Group(NamedTuple):
+    title: str
+    layers: list[Any]
+
+
+def tell(message: str, is_error: bool = False) -> None:
+    level = Qgis.MessageLevel.Critical if is_error else Qgis.MessageLevel.Warning
+    if qgis.utils.iface:
+        qgis.utils.iface.messageBar().pushMessage(TITLE, escape(printable(message)), level, 0)
+    else:
+        QgsMessageLog.logMessage(printable(message), TITLE, level)
+
+
+def _route(warnings: list[str]) -> Route:
+    return best_route(Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos"), warnings.append)
+
+
+class Task(QgsTask):
+    """Works in the background, and hands its result over in the main thread."""
+
+    def __init__(
+        self,
+        title: str,
+        work: Callable[[Route], Any],
+        then: Callable[[Any], None],
+        fail: Callable[[str], None],
+    ) -> None:
+        super().__init__(title)
+        self._work, self._then, self._fail = work, then, fail
+        self._warnings: list[str] = []
+        self._route = _route(self._warnings)
+        self._result: Any = None
+        _running.add(self)
+        QgsApplication.taskManager().addTask(self)
+
+    def run(self) -> bool:
+        try:
+            self._result = self._work(self._route)
+        except Exception as error:  # one that left this thread would end QGIS
+            self._result = (
+                str(error) if isinstance(error, CeosError) else f"a fault in gdal-ceos: {error!r}"
+            )
+            return False
+        return True
+
+    def finished(self, succeeded: bool) -> None:
+        _running.discard(self)
+        if not self.isCanceled():
+            for message in dict.fromkeys(self._warnings):
+                tell(message)
+            (self._then if succeeded else self._fail)(self._result)
+
+
+def add_now(name: str, options: Mapping[str, Any]) -> list[Any]:
+    warnings: list[str] = []
+    groups = _made(_route(warnings), name, options)
+    for message in dict.fromkeys(warnings):
+        tell(message)
+    _insert(groups)
+    return [layer for group in groups for layer in group.layers]
+
+
+def add_in_background(name: str, options: Mapping[str, Any]) -> None:
+    Task(
+        f"Opening {name}",
+        lambda route: _made(route, name, options),
+        _insert,
+        lambda text: tell(text, True),
+    )
+
+
+def _made(route: Route, name: str, options: Mapping[str, Any]) -> list[Group]:
+    groups = []
+    for pick in choices.picks(route, *choices.requested(name, options)):
+        displays = [display_of(route, each) for each in pick.names]
+        pooled = zip(*(display.samples for display in displays), strict=False)
+        stretches = [stretch_of([value for part in parts for value in part]) for parts in pooled]
+        pairs = zip(displays, pick.names.values(), strict=True)
+        groups.append(Group(pick.title, [_layer(*pair, stretches) for pair in pairs]))
+    return groups
+
+
+def _layer(display: Display, title: str, stretches: Sequence[tuple[float, float]]) -> Any:
+    settings = QgsRasterLayer.LayerOptions(False)
+    settings.skipCrsValidation = True  # which would ask the user, from this thread
+    layer = QgsRasterLayer(display.source, title, "gdal", settings)
+    if not layer.isValid():
+        raise FormatError(f"{display.source}: QGIS cannot show it: {layer.error().summary()}")
+    renderer = _renderer(layer.dataProvider(), display, stretches)
+    origin = QgsRasterMinMaxOrigin()
+    origin.setLimits(QgsRasterMinMaxOrigin.limitsFromString("None"))
+    renderer.setMinMaxOrigin(origin)
+    if display.alpha:
+        renderer.setAlphaBand(display.alpha)
+    layer.setRenderer(renderer)
+    layer.moveToThread(QgsApplication.instance().thread())
+    return layer
+
+
+def _renderer(provider: Any, display: Display, stretches: Sequence[tuple[float, float]]) -> Any:
+    if display.classes:
+        entries = [
+            QgsPalettedRasterRenderer.Class(
+                value,
+                QColor(*colour[:3]) if colour else QColor.fromHsv((120 + 137 * n) % 360, 150, 210),
+                name,
+            )
+            for n, (value, (name, colour)) in enumerate(display.classes.items())
+        ]
+        return QgsPalettedRasterRenderer(provider, 1, entries)
+    contrasts = []
+    for band, (low, high) in zip(display.bands, stretches, strict=True):
+        contrast = QgsContrastEnhancement(provider.dataType(band))
+        contrast.setContrastEnhancementAlgorithm(
+            QgsContrastEnhancement.ContrastEnhancementAlgorithm.StretchToMinimumMaximum
+        )
+        contrast.setMinimumValue(low)
+        contrast.setMaximumValue(high)
+        contrasts.append(contrast)
+    if len(contrasts) == 1:
+        grey = QgsSingleBandGrayRenderer(provider, display.bands[0])
+        grey.setContrastEnhancement(contrasts[0])
+        return grey
+    colour = QgsMultiBandColorRenderer(provider, *display.bands)
+    colour.setRedContrastEnhancement(contrasts[0])
+    colour.setGreenContrastEnhancement(contrasts[1])
+    colour.setBlueContrastEnhancement(contrasts[2])
+    return colour
+
+
+def _insert(groups: Sequence[Group]) -> None:
+    project = QgsProject.instance()
+    root = project.layerTreeRoot()
+    for title, layers in groups:
+        group = root.findGroup(title) or root.insertGroup(0, title)
+        for layer in reversed(layers):
+            project.addMapLayer(layer, False)
+            group.insertLayer(0, layer)

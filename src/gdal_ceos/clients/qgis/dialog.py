@@ -1,0 +1,212 @@
+"""The dialog that shows a product, and asks what of it to add."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.gui import QgsFileWidget
+from qgis.PyQt import QtWidgets, sip
+from qgis.PyQt.QtCore import Qt, QTimer
+
+from ...model.layers import TERRAIN_LAYERS
+from ...model.options import GEOIDS, Options
+from . import choices
+from .adding import Task, add_in_background
+from .routes import Route
+
+_SUMMARY = (
+    "MISSION",
+    "MODE",
+    "PRODUCT_LEVEL",
+    "SCENE_ID",
+    "CENTER_TIME",
+    "PASS_DIRECTION",
+    "LOOK_SIDE",
+    "INCIDENCE_ANGLE",
+    "CALIBRATION_NOTE",
+)
+_WITHOUT_DRIVER = (
+    "The gdal-ceos driver is not loaded, so products open as VRTs. A DEM, a ScanSAR mosaic and "
+    "the layers in grey need the driver."
+)
+
+
+class Offer(NamedTuple):
+    summary: str
+    layers: list[tuple[str, Options, bool]]  # title, options, and whether the route can show it
+    polarizations: list[str]
+    has_scans: bool
+    has_driver: bool
+
+
+def offer_for(route: Route, name: str) -> Offer:
+    path, options = choices.requested(name, {})
+    whole = route.listing(options.dataset_name(path))
+    leaf, parts = choices.first_leaf(route, path, options), choices.parts_of(whole)
+    items = whole.metadata or leaf.metadata
+    lines = [
+        f"{key.replace('_', ' ').capitalize().replace(' id', ' ID')}: {items[key]}"
+        for key in _SUMMARY
+        if key in items
+    ]
+    if whole.size:
+        lines.append(f"Size: {whole.size[1]} lines x {whole.size[0]} pixels")
+    lines += [f"Parts: {', '.join(title for _, _, title in parts[:12])}"] if parts else []
+    home = leaf.choices[0][0] if leaf.choices else path
+    layers = [
+        (title, each, route.can_show(each.dataset_name(home)))
+        for title, each in choices.layers_of(leaf).items()
+    ]
+    polarizations = leaf.metadata.get("POLARIZATIONS", "").split()
+    return Offer("\n".join(lines), layers, polarizations, "SCAN" in leaf.metadata, route.has_driver)
+
+
+class ProductDialog(QtWidgets.QDialog):
+    def __init__(self, parent: Any, path: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Add CEOS Product")
+        self.setMinimumWidth(560)
+        self._offer: Offer | None = None
+        self.path = QtWidgets.QLineEdit(placeholderText="A VOL file, a folder or a zip")
+        self.summary = QtWidgets.QPlainTextEdit(readOnly=True)
+        self.layer = QtWidgets.QComboBox()
+        self.polarizations = {name: QtWidgets.QCheckBox(name) for name in ("HH", "HV", "VH", "VV")}
+        self.looks = [
+            QtWidgets.QSpinBox(minimum=1, maximum=999, suffix=f" {s}") for s in ("lines", "pixels")
+        ]
+        self.scan = QtWidgets.QSpinBox(
+            minimum=0, maximum=99, specialValueText="all scans", prefix="scan "
+        )
+        self.burst = QtWidgets.QSpinBox(
+            minimum=-1, maximum=9999, specialValueText="all bursts", prefix="burst "
+        )
+        self.burst.setValue(-1)
+        self.dem = QgsFileWidget()
+        self.geoid = QtWidgets.QComboBox()
+        titles = "EGM96 (SRTM, AW3D30)", "EGM2008 (Copernicus)", "the ellipsoid"
+        for title, geoid in (("what the DEM's CRS says", None), *zip(titles, GEOIDS, strict=True)):
+            self.geoid.addItem(title, geoid)
+        self.resolution = QtWidgets.QDoubleSpinBox(
+            maximum=10_000, decimals=1, suffix=" m", specialValueText="automatic"
+        )
+        self.note = QtWidgets.QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        standard = QtWidgets.QDialogButtonBox.StandardButton
+        self.buttons = QtWidgets.QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.add = self.buttons.button(standard.Ok)
+        self.add.setText("Add")
+        self._lay_out()
+        self._connect()
+        self._show(None)
+        self.path.setText(path)
+
+    def _lay_out(self) -> None:
+        files = QtWidgets.QPushButton("File…", autoDefault=False)
+        folders = QtWidgets.QPushButton("Folder…", autoDefault=False)
+        files.clicked.connect(lambda: self._take(QtWidgets.QFileDialog.getOpenFileName(self)[0]))
+        folders.clicked.connect(
+            lambda: self._take(QtWidgets.QFileDialog.getExistingDirectory(self))
+        )
+        form = QtWidgets.QFormLayout(self)
+        for label, widgets in (
+            ("Product", [self.path, files, folders]),
+            ("", [self.summary]),
+            ("Layer", [self.layer]),
+            ("Polarisations", self.polarizations.values()),
+            ("Looks", self.looks),
+            ("ScanSAR", [self.scan, self.burst]),
+            ("DEM", [self.dem]),
+            ("Heights above", [self.geoid]),
+            ("Map pixel", [self.resolution]),
+        ):
+            row = QtWidgets.QHBoxLayout()
+            for widget in widgets:
+                row.addWidget(widget)
+            form.addRow(label, row)
+        form.addRow(self.note)
+        form.addRow(self.buttons)
+
+    def _connect(self) -> None:
+        pause = QTimer(self, singleShot=True, interval=300)  # until the typing stops
+        pause.timeout.connect(self._inspect)
+        self.path.textChanged.connect(lambda _: self._show(None))
+        self.path.textChanged.connect(lambda _: pause.start())
+        self.dem.fileChanged.connect(lambda _: self._list_layers())
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: add_in_background(self._name(), self.options()))
+
+    def _take(self, path: str) -> None:
+        self.path.setText(path or self.path.text())
+
+    def _name(self) -> str:
+        return str(self.path.text()).strip().strip('"')  # Windows copies a path in quotes
+
+    def _inspect(self) -> None:
+        name = self._name()
+
+        def answered(result: Offer | str) -> None:
+            if not sip.isdeleted(self) and name == self._name():
+                self._show(result) if isinstance(result, Offer) else self.summary.setPlainText(
+                    result
+                )
+
+        if name:
+            self.summary.setPlainText("Reading…")
+            Task(f"Reading {name}", lambda route: offer_for(route, name), answered, answered)
+
+    def _show(self, offer: Offer | None) -> None:
+        self._offer = offer
+        self.summary.setPlainText(offer.summary if offer else "")
+        self.note.setText(_WITHOUT_DRIVER if offer and not offer.has_driver else "")
+        for name, box in self.polarizations.items():
+            box.setEnabled(bool(offer and name in offer.polarizations))
+            box.setChecked(box.isEnabled())
+        for widgets, is_on in (
+            ([self.add], offer),
+            ([self.layer, *self.looks], offer and offer.layers),
+            ([self.scan, self.burst], offer and offer.has_scans),
+            ([self.dem, self.geoid, self.resolution], offer and offer.has_driver),
+        ):
+            for widget in widgets:
+                widget.setEnabled(bool(is_on))
+        self._list_layers()
+
+    def _dem(self) -> str | None:
+        return (self.dem.filePath() or None) if self.dem.isEnabled() else None
+
+    def _list_layers(self) -> None:
+        layers = list(self._offer.layers) if self._offer else []
+        if layers and self._dem():
+            flat, *others = (
+                (f"{title} (dB)", Options(layer, "DB"), True)
+                if "GAMMA" in layer
+                else (title, Options(layer), True)
+                for layer, title in TERRAIN_LAYERS.items()
+            )
+            has_beta = any(options.layer == "BETA0" for _, options, _ in layers)
+            layers = [*[flat] * has_beta, *layers, *others]
+        self.layer.clear()
+        for title, options, can_show in layers:
+            self.layer.addItem(title, [options.layer, options.unit])
+            self.layer.model().item(self.layer.count() - 1).setEnabled(can_show)
+
+    def options(self) -> dict[str, Any]:
+        layer, unit = self.layer.currentData() or (None, None)
+        boxes = {
+            name: box.isChecked() for name, box in self.polarizations.items() if box.isEnabled()
+        }
+        return {
+            "layer": layer,
+            "unit": unit,
+            "polarization": None
+            if all(boxes.values())
+            else [name for name in boxes if boxes[name]] or None,
+            "looks": [box.value() for box in self.looks] if self.layer.isEnabled() else None,
+            "scan": (self.scan.isEnabled() and self.scan.value()) or None,
+            "burst": self.burst.value()
+            if self.burst.isEnabled() and self.burst.value() >= 0
+            else None,
+            "dem": self._dem(),
+            "geoid": self._dem() and self.geoid.currentData(),
+            "resolution": (self.resolution.isEnabled() and self.resolution.value()) or None,
+        }

@@ -1,0 +1,98 @@
+"""What QGIS is given to draw: a dataset with overviews and the colours of `quicklook`."""
+
+from __future__ import annotations
+
+import copy
+import math
+import re
+from array import array
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from osgeo import gdal
+
+from ...model.colours import PERCENTILES, channels
+from ..vrt.elements import add
+from .routes import Route
+from .storage import category_names, checked, palette_of
+
+_SAMPLE_SIDE = 256
+_SMALLEST_OVERVIEW_SIDE = 256
+
+
+class Display(NamedTuple):
+    source: str
+    bands: list[int]  # grey; or red, green and blue
+    samples: list[list[float]]  # of each of those
+    alpha: int | None
+    classes: dict[int, tuple[str, tuple[int, ...]]]  # the name and the colour, if it has one
+
+
+def display_of(route: Route, name: str) -> Display:
+    dataset = route.opened(name)
+    bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
+    alpha = len(bands) if bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand else None
+    names = [_band_name(band) for band in bands[: alpha and alpha - 1]]
+    shown = [names.index(each) + 1 for each in channels(names)]
+    if gdal.DataTypeIsComplex(bands[0].DataType):
+        shown = shown[:1]
+    palette = palette_of(bands[0])
+    classes = {
+        value: (label, palette[value] if value < len(palette) else ())
+        for value, label in enumerate(category_names(bands[0]))
+        if label and value != bands[0].GetNoDataValue()
+    }
+    samples = [] if classes else [_sample(name, bands[number - 1]) for number in shown]
+    if not route.has_driver or len(shown) == 2:
+        name = route.saved(_wrapper(dataset, shown))
+    if len(shown) == 2:
+        shown.append(len(bands) + 1)
+        samples.append([a - b for a, b in zip(*samples, strict=True)])
+    return Display(name, shown, samples, alpha, classes)
+
+
+def stretch_of(samples: list[float]) -> tuple[float, float]:
+    values = sorted(filter(math.isfinite, samples)) or [0.0]
+    low, high = (values[(len(values) - 1) * share // 100] for share in PERCENTILES)
+    return low, high if high > low else low + 1
+
+
+def _band_name(band: Any) -> str:
+    return re.sub(r"^band (\d+),.*", r"B\1", band.GetDescription()).partition(" ")[0]
+
+
+def _sample(name: str, band: Any) -> list[float]:
+    size = {"buf_xsize": min(band.XSize, _SAMPLE_SIDE), "buf_ysize": min(band.YSize, _SAMPLE_SIDE)}
+    values = array("f", checked(name, lambda: band.ReadRaster(buf_type=gdal.GDT_Float32, **size)))
+    nodata, scale, offset = band.GetNoDataValue(), band.GetScale() or 1, band.GetOffset() or 0
+    return [math.nan if value == nodata else value * scale + offset for value in values]
+
+
+def _wrapper(dataset: Any, shown: list[int]) -> str:
+    """A VRT, which keeps the open options of its source."""
+    # With nothing to change, GDAL would copy a VRT's text rather than refer to it.
+    changes = {"format": "VRT", "metadataOptions": ["WRITTEN_BY=gdal-ceos"]}
+    whole = checked(dataset.GetDescription(), lambda: gdal.Translate("", dataset, **changes))
+    root = ElementTree.fromstring(whole.GetMetadata("xml:VRT")[0])
+    if len(shown) == 2:
+        bands = [root.findall("VRTRasterBand")[number - 1] for number in shown]
+        blue = add(
+            root,
+            "VRTRasterBand",
+            dataType="Float32",
+            band=dataset.RasterCount + 1,
+            subClass="VRTDerivedRasterBand",
+        )
+        add(blue, "Description", " minus ".join(band.findtext("Description", "") for band in bands))
+        add(blue, "NoDataValue", "nan")
+        add(blue, "PixelFunctionType", "diff")
+        add(blue, "SourceTransferType", "Float32")
+        blue.extend(
+            copy.deepcopy(part) for band in bands for part in band if part.tag.endswith("Source")
+        )
+    # Without these QGIS would warp every sample of an image in slant range.
+    side = max(dataset.RasterXSize, dataset.RasterYSize)
+    factors = [2 << n for n in range(20) if side > _SMALLEST_OVERVIEW_SIDE << n]
+    if factors := [n for n in factors if n <= min(dataset.RasterXSize, dataset.RasterYSize)]:
+        add(root, "OverviewList", " ".join(map(str, factors)), resampling="nearest")
+    return ElementTree.tostring(root, encoding="unicode")

@@ -1,0 +1,206 @@
+"""Run inside the QGIS desktop, by test_desktop.py. It acts as a user, and reports as JSON.
+
+QGIS_JOB names a JSON file with the plugin's zip, a folder for the results, and the products.
+"""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsDirectoryItem,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+)
+from qgis.gui import QgsDataItemGuiContext, QgsGui
+from qgis.PyQt.QtCore import (
+    QMimeData,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPointF,
+    QSize,
+    Qt,
+    QTimer,
+    QUrl,
+)
+from qgis.PyQt.QtGui import QColor, QDragEnterEvent, QDropEvent
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLabel, QMenu, QTextBrowser, QTreeView
+
+job = json.loads(Path(os.environ["QGIS_JOB"]).read_text())
+folder, products = Path(job["folder"]), job["products"]
+iface, project, report = qgis.utils.iface, QgsProject.instance(), {}
+
+
+def wait(is_done=lambda: True, at_least=0.0):
+    start = time.monotonic()
+    while time.monotonic() - start < at_least or not is_done():
+        assert time.monotonic() - start < 60, "it never happened"
+        QgsApplication.processEvents()
+        time.sleep(0.002)
+
+
+def messages():
+    bar = iface.messageBar()
+    found = [each.toPlainText() for item in bar.items() for each in item.findChildren(QTextBrowser)]
+    bar.clearWidgets()
+    return found
+
+
+def described(layer, name):
+    """With a picture of it on a map in longitude and latitude."""
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    settings.setOutputSize(QSize(400, 400))
+    settings.setBackgroundColor(QColor(0, 0, 0, 0))
+    settings.setExtent(settings.fullExtent())
+    drawing = QgsMapRendererSequentialJob(settings)
+    drawing.start()
+    drawing.waitForFinished()
+    drawing.renderedImage().save(str(folder / f"{name}.png"))
+    box, renderer = settings.visibleExtent(), layer.renderer()
+    return {
+        "name": layer.name(),
+        "group": project.layerTreeRoot().findLayer(layer).parent().name(),
+        "source": layer.source(),
+        "bands": renderer.usesBands(),
+        "classes": [each.label for each in getattr(renderer, "classes", list)()],
+        "picture": str(folder / f"{name}.png"),
+        "extent": [box.xMinimum(), box.yMaximum(), box.width(), box.height()],
+    }
+
+
+def step(name, action):
+    """Records the layers and the messages that an action brings, and clears them away."""
+    try:
+        action()
+    except Exception as error:
+        report[f"{name} error"] = f"{type(error).__name__}: {error}"
+    wait(lambda: not QgsApplication.taskManager().count(), 0.15)
+    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
+    report[name] = [described(layer, f"{name} {n}") for n, layer in enumerate(layers)]
+    report[f"{name} messages"] = messages()
+    if name in job["screenshots"]:
+        iface.mapCanvas().zoomToFullExtent()
+        wait(lambda: not iface.mapCanvas().isDrawing(), 1.5)
+        iface.mainWindow().grab().save(str(folder / f"window {name}.png"))
+    iface.mapCanvas().stopRendering()
+    project.clear()
+
+
+def drop(data):
+    rest = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    place = QPointF(400, 300)
+    QgsApplication.sendEvent(iface.mainWindow(), QDragEnterEvent(place.toPoint(), *rest))
+    QgsApplication.sendEvent(iface.mainWindow(), QDropEvent(place, *rest))
+
+
+def drop_file(path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    drop(data)
+
+
+def browse_to(path):
+    """The Browser panel's view, and the indexes of its products in a favourite folder."""
+    iface.browserModel().addFavoriteDirectory(path)
+    view = iface.mainWindow().findChild(QDockWidget, "Browser").findChild(QTreeView)
+    model = view.model()
+
+    def children(parent):
+        view.expand(parent)
+        wait(lambda: model.rowCount(parent), 0.3)
+        return [model.index(row, 0, parent) for row in range(model.rowCount(parent))]
+
+    (favourite,) = children(model.index(0, 0))
+    return view, [each for each in children(favourite) if each.data().startswith(("VOL", "LED"))]
+
+
+def open_dialog():
+    return next(
+        each
+        for each in iface.mainWindow().findChildren(QDialog)
+        if each.isVisible() and each.windowTitle() == "Add CEOS Product"
+    )
+
+
+def use_the_dialog():
+    (entry,) = (each for each in iface.addLayerMenu().actions() if "CEOS" in each.text())
+    entry.trigger()
+    dialog = open_dialog()
+    dialog.path.setText(products["junk"])
+    wait(lambda: "not a file" in dialog.summary.toPlainText())
+    assert not dialog.add.isEnabled()
+    dialog.path.setText(products["relief"])
+    wait(dialog.add.isEnabled)
+    if dialog.dem.isEnabled():
+        dialog.dem.setFilePath(products["dem"])
+    items = map(dialog.layer.model().item, range(dialog.layer.count()))
+    report["dialog shows"] = {
+        "summary": dialog.summary.toPlainText(),
+        "layers": {item.text(): item.isEnabled() for item in items},
+        "labels": " ".join(label.text() for label in dialog.findChildren(QLabel)),
+    }
+    dialog.polarizations["HH"].click()
+    dialog.looks[0].setValue(2)
+    wait(at_least=0.1)
+    dialog.grab().save(str(folder / "window of the dialog.png"))
+    dialog.add.click()
+
+
+def use_the_menu_of_a_folder():
+    menu, item = QMenu(), QgsDirectoryItem(None, "product", products["slc"])
+    for provider in QgsGui.dataItemGuiProviderRegistry().providers():
+        if provider.name() == "gdal_ceos":
+            provider.populateContextMenu(item, menu, [item], QgsDataItemGuiContext())
+    menu.actions()[0].trigger()
+    wait(open_dialog().add.isEnabled)
+    open_dialog().add.click()
+
+
+def save_and_reopen(add_product):
+    for name in ("slc", "zip", "grd"):
+        add_product(products[name])
+    assert project.write(str(folder / "saved.qgz"))
+    project.clear()
+    assert project.read(str(folder / "saved.qgz"))
+
+
+def main():
+    pyplugin_installer.instance().installFromZipFile(job["zip"])
+    assert "gdal_ceos_qgis" in qgis.utils.active_plugins
+    from gdal_ceos_qgis import add_product
+
+    messages()
+    for name, (key, options) in job["added"].items():
+        step(name, lambda key=key, options=options: add_product(products[key], **options))
+    for key in job["dropped"]:
+        step(f"drop {key}", lambda key=key: drop_file(products[key]))
+    view, indexes = browse_to(products["slc"])
+    report["browser"] = [index.data() for index in indexes]
+    index = QPersistentModelIndex(indexes[0])
+    step("double click", lambda: view.doubleClicked.emit(QModelIndex(index)))
+    step("browser drag", lambda: drop(view.model().mimeData([QModelIndex(index)])))
+    step("folder menu", use_the_menu_of_a_folder)
+    step("dialog", use_the_dialog)
+    step("reopened", lambda: save_and_reopen(add_product))
+    report["unloads"] = qgis.utils.unloadPlugin("gdal_ceos_qgis")
+
+
+def finish(*fault):
+    if fault:
+        report["fault"] = "".join(traceback.format_exception(*fault))
+    (folder / "report.json").write_text(json.dumps(report, indent=1))
+    os._exit(0)  # QGIS would ask whether to save
+
+
+sys.excepthook = finish  # in place of a dialog that would wait for ever
+QTimer.singleShot(0, lambda: (main(), finish()))
