@@ -9,6 +9,7 @@
 #include <random>
 #include <thread>
 
+#include "check.h"
 #include "derived.h"
 #include "record_source.h"
 #include "spooled_file.h"
@@ -17,14 +18,6 @@
 using namespace ceos;
 
 namespace {
-
-#define CHECK(condition)                                          \
-  do {                                                            \
-    if (!(condition)) {                                           \
-      std::printf("%s:%d: %s\n", __FILE__, __LINE__, #condition); \
-      std::exit(1);                                               \
-    }                                                             \
-  } while (false)
 
 constexpr int64_t kPrefix = 21;  // odd, so that no sample is aligned
 constexpr int64_t kStart = 7;
@@ -273,9 +266,11 @@ void absurd_numbers_are_refused() {
 }  // namespace
 
 int main() {
-  const auto tests = {random_requests_match_plain_loops, large_requests_share_threads_and_a_file,
-                      the_first_missing_line_is_reported, absurd_numbers_are_refused,
-                      a_spool_fetches_each_byte_once};
+  const auto tests = {
+      random_requests_match_plain_loops,     large_requests_share_threads_and_a_file,
+      the_first_missing_line_is_reported,    absurd_numbers_are_refused,
+      a_spool_fetches_each_byte_once,        rough_ground_keeps_a_constant_image_constant,
+      a_tiled_file_reads_alike_in_any_pieces};
   for (const auto test : tests) test();
   std::printf("kernel: %zu passed, 0 failed\n", tests.size());
 }

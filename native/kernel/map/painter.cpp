@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "stored.h"
 
@@ -115,12 +116,25 @@ void Painter::add_strip(const Site& site, const Strip& strip) {
     return reads ? integrals_.along(mesh_.place(from), mesh_.place(to)) : Integral{};
   };
   std::vector<Integral> tops(count);
-  for (size_t i = 0; i < count; ++i) tops[i] = edge(i, i + 1);
+  size_t begin = 0, end = 0;  // of the facets that touch the strip, whose bottoms are the next tops
   for (size_t row = 0; row < count; ++row) {
+    const auto misses = [&](size_t column) {
+      Box box;
+      for (const size_t corner : {size_t{0}, size_t{1}, side, side + 1})
+        box.include(mesh_.place(row * side + column + corner));
+      return !box.meets(strip.image);
+    };
+    const size_t known_from = std::exchange(begin, 0), known_to = std::exchange(end, count);
+    while (begin < end && misses(begin)) ++begin;
+    while (begin < end && misses(end - 1)) --end;
+    if (begin == end) continue;
+    for (size_t i = begin; i < end; ++i) {
+      if (i < known_from || i >= known_to) tops[i] = edge(row * side + i, row * side + i + 1);
+    }
     if (plan_.dem) mesh_.enter_row(row);
-    Integral left = edge(row * side, (row + 1) * side);
-    Tally* tally = &tallies_[row / split * tile];
-    for (size_t column = 0, part = 0; column < count; ++column) {
+    Integral left = edge(row * side + begin, (row + 1) * side + begin);
+    Tally* tally = &tallies_[row / split * tile + begin / split];
+    for (size_t column = begin, part = begin % split; column < end; ++column) {
       const size_t first = row * side + column, below = first + side;
       const std::array<Point, 4> corners{mesh_.place(first), mesh_.place(first + 1),
                                          mesh_.place(below + 1), mesh_.place(below)};

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+
+#define CHECK(condition)                                          \
+  do {                                                            \
+    if (!(condition)) {                                           \
+      std::printf("%s:%d: %s\n", __FILE__, __LINE__, #condition); \
+      std::exit(1);                                               \
+    }                                                             \
+  } while (false)
+
+// In map_tests.cpp.
+void rough_ground_keeps_a_constant_image_constant();
+void a_tiled_file_reads_alike_in_any_pieces();
