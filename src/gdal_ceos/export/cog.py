@@ -66,7 +66,7 @@ class _Level:
         self.places: list[list[tuple[int, int]]] = [[], []]  # of the image's tiles, and the mask's
         self._image = image
         self._rows: list[Planes] = []
-        self._valid = np.ones(0, bool)
+        self._valid: NDArray[np.bool_] = np.ones(0, bool)
         self._received = 0
 
     def add(self, rows: Planes, valid: NDArray[np.bool_], pool: Executor) -> None:

@@ -82,7 +82,7 @@ def _footprint(parts: list[Dataset]) -> tuple[dict[str, Any] | None, list[float]
     polygons = []
     for part in parts:
         if part.description.map_grid or part.description.geolocation():
-            ring = outline(part.description).tolist()
+            ring = outline(part.description)
             wrapped = shapely.Polygon([(near_longitude(east, 0), north) for east, north in ring])
             polygons.append(antimeridian.fix_polygon(wrapped, fix_winding=False))
     if not polygons:

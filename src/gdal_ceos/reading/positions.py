@@ -111,7 +111,7 @@ def outline(description: Description, height: float | None = None, steps: int = 
     found = description.geolocation()
     model = _fitted(found) if found and not found.locator else ground_model(description)
     longitude, latitude = in_batches(model, pixel, line, height)
-    longitude = np.unwrap(longitude, period=360)
+    longitude = np.asarray(np.unwrap(longitude, period=360), float)
     longitude += near_longitude(longitude.mean(), 0) - longitude.mean()
     area = (longitude[:-1] * latitude[1:] - longitude[1:] * latitude[:-1]).sum()
     return np.column_stack([longitude, latitude])[:: 1 if area > 0 else -1]

@@ -61,7 +61,7 @@ class Placement(NamedTuple):
 
 
 def _run(numbers: Any) -> Run | None:
-    steps = set(np.diff(numbers).tolist()) or {1}
+    steps = set(map(int, np.diff(numbers))) or {1}
     if len(numbers) == 0 or len(steps) > 1 or 0 in steps:
         return None
     (step,) = steps

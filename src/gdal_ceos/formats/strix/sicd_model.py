@@ -63,7 +63,7 @@ class SicdModel(Locator):
         ground = np.stack(self.to_ground(*columns), axis=-1)
         if not np.isfinite(ground).all():
             raise ValueError("the model does not reach the ground")
-        return list(map(tuple, ground.tolist()))
+        return [(float(east), float(north)) for east, north in ground]
 
     def sights(self, points: Points) -> list[Sight]:
         """SICD's contour of range and range rate is such a circle, at the centre of aperture."""
