@@ -3,6 +3,7 @@
 import json
 import warnings
 from contextlib import suppress
+from pathlib import Path
 
 import gdal_ceos
 from gdal_ceos.cli.report import as_json, as_summary
@@ -16,6 +17,15 @@ def as_the_plugin_would(name):
     opened = open_dataset(FileSystem(), name, (), "/", lambda message: None)
     for part in (wire.description_part(opened), wire.geolocation_part(opened)):
         json.dumps(part, allow_nan=False)
+
+
+def as_a_map(name):
+    """With a DEM too, where the sample has one."""
+    dem = Path(name).with_name("dem.tif")
+    options = {"layer": "gamma0_rtc", "dem": dem} if dem.exists() else {"crs": 4326}
+    product = gdal_ceos.open(name, **options)
+    top, left = product.height // 2, product.width // 2
+    product.read((slice(top, top + 2), slice(left, left + 2)))
 
 
 def exercise(entry):
@@ -39,6 +49,7 @@ def exercise(entry):
                         lambda p: as_summary(Dataset(p.path, {})),
                         type(product).line_table,
                         lambda p: as_the_plugin_would(p.path),
+                        lambda p: as_a_map(p.path),
                     ]
                 for use in uses:
                     with suppress(gdal_ceos.CeosError):

@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["gdal_ceos"]):
     list(missions())
 
 folder = tempfile.TemporaryDirectory()
-entry = write_sample(sys.argv.pop(1), Path(folder.name), lines=16, pixels=16).entry
+entry = write_sample(sys.argv.pop(1), Path(folder.name), relief=True, lines=16, pixels=16).entry
 places = [(path, *span) for path in sorted(entry.parent.iterdir()) for span in header_spans(path)]
 
 

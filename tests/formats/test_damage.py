@@ -214,7 +214,7 @@ KINDS = (
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_mutated_headers_give_a_product_or_our_error(make, kind):
-    entry = make(kind, lines=16, **({"scans": 2} if "specan" in kind else {})).entry
+    entry = make(kind, relief=True, lines=16, **({"scans": 2} if "specan" in kind else {})).entry
     places = [
         (path, *span) for path in sorted(entry.parent.iterdir()) for span in header_spans(path)
     ]

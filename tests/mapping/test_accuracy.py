@@ -10,6 +10,7 @@ from terrain import CENTRE, GAMMA0, HILLS, cell_metres, constant, inner, scene_o
 import gdal_ceos
 from gdal_ceos.geometry.ellipsoid import normal
 from gdal_ceos.samples.flight import cartesian
+from gdal_ceos.samples.landscape import island
 from gdal_ceos.samples.scenery import Scenery, metres_from, write_dem
 
 PASSES = [
@@ -111,6 +112,19 @@ def test_the_layover_and_shadow_of_a_cone(make, right_looking):
     flat = gdal_ceos.open(sample.entry, layer="gamma0_rtc", **options).read()[0]
     assert np.isnan(flat[mask == 3]).all() and np.isfinite(flat[inner(mask > 0) & (mask < 3)]).all()
     assert decibels(np.median(flat[mask == 2]) / GAMMA0) == pytest.approx(0, abs=0.3)
+
+
+def test_the_glare_of_layover_stays_inside_its_mask(make):
+    gentle = island(1300)
+    steep = Scenery(lambda e, n: 1.6 * gentle.height(e, n), constant, 1.6 * gentle.peak)
+    sample, dem = scene_on(make, steep, step=0.25 / 3600, reach=2500)
+    flat, mask = (
+        gdal_ceos.open(sample.entry, layer=layer, dem=dem, resolution=10).read()[0]
+        for layer in ("gamma0_rtc", "mask")
+    )
+    beside = (mask == 1) & ~inner(mask != 2) & inner(mask > 0)
+    assert beside.sum() > 150
+    assert np.percentile(np.abs(decibels(flat[beside] / GAMMA0)), 80) < 0.5
 
 
 def test_height_and_local_incidence(make):

@@ -13,6 +13,7 @@ from terrain import HILLS, cell_places, scene_on
 
 import gdal_ceos
 from gdal_ceos import CeosWarning, OptionError
+from gdal_ceos.geometry import wkt
 from gdal_ceos.model.options import Options, parse
 from gdal_ceos.reading.dataset import Dataset
 from gdal_ceos.samples.landscape import island
@@ -185,3 +186,15 @@ def test_any_name_parses_or_is_our_error(parts):
         assert "valid" in str(error) or "option" in str(error) or "twice" in str(error)
     else:
         assert not options.is_map or parse(options.dataset_name(path))[1] == options
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from(["COMPD_CS", "GEOGCS", 'UNIT["m",', "1e9", ".", *'[]," a'])).map(
+        "".join
+    )
+)
+def test_any_text_is_read_as_wkt_without_a_fault(text):
+    horizontal, vertical = wkt.split_compound(text)
+    assert all(part in text for part in (horizontal, vertical or "", wkt.name_in(text)))
+    assert wkt.metres_per_unit(text) >= 0

@@ -24,6 +24,8 @@ void Horizon::trace(const Site& site, double finest) {
   is_clear_ =
       site.dem.is_gentle(beam_.dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
   if (is_clear_) return;
+  // Ground just outside layover shares samples with its edge, which is by far the brightest part.
+  margin_ = site.sample_depth + finest * sine_ / 2;
   step_ = std::max(beam_.dem_spacing(), finest);
   const Box box = site.surroundings.grown(step_);
   first_ = box.least;
@@ -49,16 +51,22 @@ bool Horizon::trace_profile(size_t profile, const ReliefPatch& dem) {
   const double y = first_.y + static_cast<double>(profile) * step_;
   Limits running{-kFar, -kFar, kFar};
   bool folds = false;
+  float last_range = -kFar;
   for (size_t i = 0; i < length_; ++i) {
     const double x = first_.x + static_cast<double>(i) * step_;
     const Seen point = points[i] = seen(x, dem.linear(beam_.to_dem(Point{x, y})));
-    folds |= point.angle < running.angle_before || point.range < running.range_before;
+    folds |= point.angle < running.angle_before || point.range < last_range;
+    if (point.range < last_range) running.range_before = std::max(running.range_before, last_range);
+    if (!std::isnan(point.range)) last_range = point.range;
     running.angle_before = std::max(running.angle_before, point.angle);
-    running.range_before = std::max(running.range_before, point.range);
     limits[i] = running;
   }
+  last_range = kFar;
   for (size_t i = length_; i-- > 0;) {
-    limits[i].range_after = running.range_after = std::min(running.range_after, points[i].range);
+    if (points[i].range > last_range)
+      running.range_after = std::min(running.range_after, last_range);
+    if (!std::isnan(points[i].range)) last_range = points[i].range;
+    limits[i].range_after = running.range_after;
   }
   return !folds;
 }
@@ -75,13 +83,15 @@ Class Horizon::class_of(Point cell, double height) const {
   const double share = y - static_cast<double>(profile);
   // A whole step clear of the place itself, which the profiles only approximate.
   const Limits* before = &limits_[profile * length_ + index - 1];
-  const auto limit = [&](const Limits* at, float Limits::*which) {
-    return at[0].*which + share * (at[length_].*which - at[0].*which);
-  };
   const Seen own = seen(place.x, height);
-  if (own.angle < limit(before, &Limits::angle_before)) return kShadow;
-  const bool overlaid = own.range < limit(before, &Limits::range_before) ||
-                        own.range > limit(before + 3, &Limits::range_after);
+  if (own.angle <
+      before->angle_before + share * (before[length_].angle_before - before->angle_before))
+    return kShadow;
+  const auto either = [&](float Limits::*which) {
+    return std::minmax(before[1].*which, before[1 + length_].*which);
+  };
+  const bool overlaid = own.range - margin_ < either(&Limits::range_before).second ||
+                        own.range + margin_ > either(&Limits::range_after).first;
   return overlaid ? kLayover : kValid;
 }
 

@@ -23,7 +23,8 @@ class Horizon {
     float range, angle;
   };
   struct Limits {
-    float angle_before, range_before, range_after;
+    float angle_before;
+    float range_before, range_after;  // of ground that leans over
   };
 
   Seen seen(double distance, double height) const;
@@ -32,7 +33,7 @@ class Horizon {
 
   Beam beam_;
   Point first_;
-  double step_ = 0, range_ = 0, sine_ = 0, cosine_ = 0;
+  double step_ = 0, margin_ = 0, range_ = 0, sine_ = 0, cosine_ = 0;
   size_t length_ = 0, count_ = 0;
   bool is_clear_ = true;
   double least_range_ = 0, most_range_ = 0;

@@ -188,13 +188,14 @@ inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral m
     tally.shadow += is_seen;
     return;
   }
-  double lit = facet.lit;
+  double share = slant;  // of the image, whose power is its own
   if (found == kLayover || facet.slant < 0) {
     tally.layover += is_seen;
-    // Its samples hold the echoes of other ground too.
-    if (layer == Layer::Flattened) lit = std::max(lit, slant * horizon_.illumination(cell, height));
+    // Its samples hold the echoes of other ground too, which share them by their lit areas.
+    const double all = layer == Layer::Flattened ? horizon_.illumination(cell, height) : 0;
+    if (all > 0) share = facet.lit / all;
   }
-  add(mean.sum * slant, mean.area * lit);
+  add(mean.sum * share, mean.area * facet.lit);
 }
 
 void Painter::finish(Tile& tile) const {

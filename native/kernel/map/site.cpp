@@ -107,6 +107,7 @@ Site::Site(const Plan& plan, int64_t row, int64_t column) {
     const Point seen = strip.locate(plan.target(cells.middle(), 0), {kUnknown, 0});
     beam = Beam(plan, cells.middle(),
                 strip.sensor_at(std::isnan(seen.x) ? strip.image.middle() : seen));
+    sample_depth = strip.sample_depth();
     surroundings = surroundings_of(plan.dem->relief, beam, cells);
     const Box wider = beam.to_dem(surroundings);
     needed.include(wider.least);

@@ -37,7 +37,8 @@ struct Site {
   std::vector<const Strip*> strips;  // those that may show it
   ReliefPatch dem, geoid;
   Beam beam;
-  Box surroundings;  // in the beam's metres: all the ground that can hide it or lie over it
+  double sample_depth = 0;  // metres of range
+  Box surroundings;         // in the beam's metres: all the ground that can hide it or lie over it
 };
 
 }  // namespace ceos::map

@@ -28,6 +28,12 @@ Sensor Strip::sensor_at(Point place) const {
   return {{f[0], f[1], f[2]}, unit({f[3], f[4], f[5]})};
 }
 
+double Strip::sample_depth() const {
+  const Point at = image.middle();
+  const double range = model_.at(at)[7];
+  return std::hypot(model_.at({at.x + 1, at.y})[7] - range, model_.at({at.x, at.y + 1})[7] - range);
+}
+
 Point Strip::locate(const Target& target, Point guess) const {
   Point place = std::isnan(guess.x) ? image.middle() : guess;
   for (int round = 0; round < 20; ++round) {

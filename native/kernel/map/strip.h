@@ -25,6 +25,8 @@ class Strip {
   Point locate(const Target& target, Point guess) const;
   bool has_sensor() const { return model_.fields() == 8; }
   Sensor sensor_at(Point place) const;
+  // The metres of range that a pixel spans.
+  double sample_depth() const;
   // The stored samples behind a rectangle of pixels.
   Request request(Span lines, Span pixels, Output output) const;
 
