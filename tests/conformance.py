@@ -101,6 +101,13 @@ def check_properties(ours, theirs):
         g.asdict() | {"id": 0} for g in theirs.gcps[0]
     ]
     assert [ours.checksum(n) for n in ours.indexes] == [theirs.checksum(n) for n in theirs.indexes]
+    asked = {"window": Window(-9, -4, 40, 30), "boundless": True, "masked": True}
+    mine, other = ours.read(**asked), theirs.read(**asked)
+    assert np.array_equal(mine.mask, other.mask)
+    assert_same(mine.filled(0), other.filled(0), asked)
+    if not theirs.gcps[0]:
+        place = [theirs.xy(5, 9)]
+        assert_same(list(ours.sample(place)), list(theirs.sample(place)), "sample")
 
 
 def check_reads(twins, ours, theirs, seed):
@@ -124,16 +131,9 @@ def check_reads(twins, ours, theirs, seed):
         asked = {"window": window, "out_shape": shape, "resampling": method}
         assert_same(ours.read(bands, **asked), theirs.read(bands, **asked), asked)
         asked["resampling"] = Resampling.nearest
-        # GDAL takes a GeoTIFF's reduced mask from the overviews that it was told to leave.
-        if ours.driver != "GTiff" or not twins.averages or turn % 3 == 0:
+        # GDAL takes a reduced mask from the overviews that it was told to leave, a GeoTIFF's too.
+        if not twins.averages or turn % 3 == 0:
             assert_same(ours.read_masks(bands, **asked), theirs.read_masks(bands, **asked), asked)
-    asked = {"window": Window(-9, -4, 40, 30), "boundless": True, "masked": True}
-    mine, other = ours.read(**asked), theirs.read(**asked)
-    assert np.array_equal(mine.mask, other.mask)
-    assert_same(mine.filled(0), other.filled(0), asked)
-    if twins.product.geotransform:
-        place = [theirs.xy(5, 9)]
-        assert_same(list(ours.sample(place)), list(theirs.sample(place)), "sample")
 
 
 def check_warp(ours, theirs):

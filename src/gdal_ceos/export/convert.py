@@ -37,13 +37,13 @@ def convert(
     progress: Progress = lambda done: None,
     with_item: bool = False,
 ) -> None:
-    require_format(destination, "GeoTIFF")
     step = dataset.bands()[0].derivation
     items = {**dataset.description.metadata, **provenance(dataset)}
     with ExitStack() as stack:
         if with_item:  # drafted first and named last, so that it never describes a missing file
             stack.enter_context(drafted_item(dataset, destination, overwrite))
         draft = stack.enter_context(output_for(dataset, destination, overwrite))
+        require_format(destination, "GeoTIFF")
         try:
             image = _linear_image(dataset, items)
             write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)

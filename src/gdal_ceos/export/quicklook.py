@@ -18,9 +18,9 @@ Plane = NDArray[np.float32]
 
 
 def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: bool) -> None:
-    kind = require_format(destination, "PNG", "JPEG")
     dataset.bands()
     with output_for(dataset, destination, overwrite) as draft:
+        kind = require_format(destination, "PNG", "JPEG")
         image = picture(dataset, size)
         (image if kind == "PNG" else image.convert(image.mode[:-1])).save(draft, kind, quality=90)
 

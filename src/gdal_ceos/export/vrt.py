@@ -19,10 +19,10 @@ def vrt_text(source: Dataset, home: str | None) -> str:
 
 
 def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
-    require_format(path, "VRT")
     home = os.path.dirname(os.path.abspath(path))
     text = vrt_text(source, home)
     with output_for(source, path, overwrite) as draft:
+        require_format(path, "VRT")
         draft.write_text(text, "utf-8")
     samples = source.bands()[0].source
     if isinstance(samples, RecordSource) and not vrt.is_within(samples.path, home):

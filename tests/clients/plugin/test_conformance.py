@@ -2,6 +2,7 @@
 
 import json
 import os
+from pathlib import Path
 
 import conformance
 import numpy as np
@@ -93,10 +94,12 @@ def test_a_vrt_over_a_dataset_reopens_the_same_layer(twins, tmp_path, monkeypatc
         gdal.Translate(f"{tmp_path}/{number}t.vrt", dataset)
         if build:
             build(f"{tmp_path}/{number}b.vrt", [dataset])
+    if build and int(gdal.VersionInfo()) >= 3080000:  # before, GDAL cannot see a name's path
+        run("gdalbuildvrt", "c.vrt", ":".join([prefix, *options, os.path.basename(path)]))
     monkeypatch.chdir("/")
-    for path in tmp_path.glob("*.vrt"):
+    for saved in (*tmp_path.glob("*.vrt"), *Path(path).parent.glob("*.vrt")):
         assert_same(
-            gdal.Open(str(path)).ReadAsArray(), gdal.Open(twins.geotiff).ReadAsArray(), path
+            gdal.Open(str(saved)).ReadAsArray(), gdal.Open(twins.geotiff).ReadAsArray(), saved
         )
 
 

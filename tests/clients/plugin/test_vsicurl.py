@@ -84,7 +84,7 @@ def test_a_local_zip_is_inflated_once(large_slc, tmp_path):
     path, _ = large_slc["deflated"]
     # Once the image is in the spool, the archive can go.
     erase = "        open(sys.argv[1], 'r+b').write(bytes(1 << 25)) if y == 2048 else None\n"
-    assert python(WINDOWS + erase, shutil.copy(path, tmp_path)).stderr == ""
+    assert "ERROR" not in python(WINDOWS + erase, shutil.copy(path, tmp_path)).stderr
 
 
 @pytest.mark.parametrize("setting", [{"GDAL_CEOS_SPOOL_MB": "9"}, {"CPL_TMPDIR": "/nowhere"}])

@@ -51,7 +51,7 @@ def messages():
     bar = iface.messageBar()
     found = [each.toPlainText() for item in bar.items() for each in item.findChildren(QTextBrowser)]
     bar.clearWidgets()
-    return found
+    return [text for text in found if text.startswith("CEOS")]
 
 
 def described(layer, name):

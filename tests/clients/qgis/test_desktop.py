@@ -18,6 +18,8 @@ NewsFeed\\httpsfeedqgisorg\\disabled=true
 [app]
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 plugin_installer\\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [plugins]
 automatically-check-for-updates=false
 """
@@ -92,7 +94,7 @@ def seen(request, products, tmp_path_factory):
         "screenshots": ["relief", "drop warned", "double click"],
     }
     (folder / "job.json").write_text(json.dumps(job))
-    # Left to itself, QGIS would go online for its news and its list of plugins.
+    # Left to itself, QGIS would go online for its news, fonts and list of plugins.
     (settings := folder / "settings.ini").write_text(OFFLINE)
     before = set(Path(products["slc"]).iterdir())
     script = Path(__file__).with_name("desktop_script.py")
