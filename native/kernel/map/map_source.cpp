@@ -36,42 +36,50 @@ void MapSource::visit(const Visit& visit, LineSink& sink) const {
   const Span cells{left_ + visit.columns.begin, left_ + visit.columns.end};
   const int64_t first = tile_of(cells.begin, side);
   const Span columns{first, cells.size() > 0 ? tile_of(cells.end - 1, side) + 1 : first};
-  Tiles held;
-  for (size_t i = 0; i < visit.lines.size(); ++i) {
-    const int64_t line = top_ + visit.lines[i], row = tile_of(line, side);
-    if (i == 0 || row != tile_of(top_ + visit.lines[i - 1], side)) {
-      held = tiles(row, columns, visit.threads);
+  const auto row_of = [&](size_t i) { return tile_of(top_ + visit.lines[i], side); };
+  const auto across = static_cast<size_t>(columns.size());
+  for (size_t i = 0, end = 0; i < visit.lines.size();) {
+    // A narrow window takes several rows of tiles at once, to keep the threads busy.
+    std::vector<Place> places;
+    for (; end < visit.lines.size(); ++end) {
+      if (end > i && row_of(end) == row_of(end - 1)) continue;
+      if (end > i && places.size() + across > kSitesAtOnce) break;
+      for (int64_t column = columns.begin; column < columns.end; ++column) {
+        places.emplace_back(row_of(end), column);
+      }
     }
-    std::byte* out = sink.place(i);
-    int64_t left = first * side;
-    for (const auto& tile : held) {
-      const int64_t from = std::max(left, cells.begin), to = std::min(left + side, cells.end);
-      out = std::copy_n(tile->data() + ((line - row * side) * side + from - left) * size,
-                        (to - from) * size, out);
-      left += side;
+    const Tiles held = tiles(places, visit.threads);
+    for (size_t at = 0; i < end; ++i) {
+      const int64_t line = top_ + visit.lines[i] - row_of(i) * side;
+      std::byte* out = sink.place(i);
+      for (size_t n = 0; n < across; ++n) {
+        const int64_t left = places[at + n].second * side;
+        const int64_t from = std::max(left, cells.begin), to = std::min(left + side, cells.end);
+        out = std::copy_n(held[at + n]->data() + (line * side + from - left) * size,
+                          (to - from) * size, out);
+      }
+      sink.filled(i, false);
+      if (i + 1 < end && row_of(i + 1) != row_of(i)) at += across;
     }
-    sink.filled(i, false);
   }
 }
 
-MapSource::Tiles MapSource::tiles(int64_t row, Span columns, int threads) const {
-  Tiles found(static_cast<size_t>(columns.size()));
+MapSource::Tiles MapSource::tiles(const std::vector<Place>& places, int threads) const {
+  Tiles found(places.size());
   std::vector<Site> sites;
-  std::vector<int64_t> wanted;
-  for (int64_t column = columns.begin; column < columns.end; ++column) {
-    auto& tile = found[static_cast<size_t>(column - columns.begin)] = cache_.find({row, column});
-    if (!tile && sites.emplace_back(plan_, row, column).strips.empty()) {
+  std::vector<size_t> wanted;
+  for (size_t n = 0; n < places.size(); ++n) {
+    auto& tile = found[n] = cache_.find(places[n]);
+    if (!tile && sites.emplace_back(plan_, places[n].first, places[n].second).strips.empty()) {
       sites.pop_back();
-      cache_.keep({row, column}, tile = empty_);
+      cache_.keep(places[n], tile = empty_);
     }
-    if (!tile) wanted.push_back(column);
-    if (sites.size() < kSitesAtOnce && column + 1 < columns.end) continue;
+    if (!tile) wanted.push_back(n);
+    if (sites.size() < kSitesAtOnce && n + 1 < places.size()) continue;
     Tiles made(sites.size());
     paint(sites, made, threads);
-    for (size_t i = 0; i < made.size(); ++i) {
-      cache_.keep({row, wanted[i]},
-                  found[static_cast<size_t>(wanted[i] - columns.begin)] = made[i]);
-    }
+    for (size_t i = 0; i < made.size(); ++i)
+      cache_.keep(places[wanted[i]], found[wanted[i]] = made[i]);
     sites.clear();
     wanted.clear();
   }

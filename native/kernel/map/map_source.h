@@ -15,8 +15,9 @@ class MapSource final : public Source {
 
  private:
   using Tiles = std::vector<std::shared_ptr<const Tile>>;
+  using Place = Cache<Tile>::Key;
 
-  Tiles tiles(int64_t row, Span columns, int threads) const;
+  Tiles tiles(const std::vector<Place>& places, int threads) const;
   void paint(const std::vector<Site>& sites, Tiles& into, int threads) const;
   std::shared_ptr<Painter> borrow_painter() const;
 
