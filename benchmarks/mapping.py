@@ -30,7 +30,7 @@ def _flatten(scene: Scene, output: Path, size: int) -> list[object]:
 
 
 def _peak(title: str, arguments: list[object]) -> None:
-    """GNU time, because a child's own count starts from the size of its parent."""
+    """Needs GNU time, because a child's own count starts from the size of its parent."""
     start = time.perf_counter()
     timed = ["/usr/bin/time", "-f", "%M", *map(str, arguments)]
     kilobytes = int(subprocess.run(timed, check=True, capture_output=True).stderr.split()[-1])
