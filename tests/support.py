@@ -120,6 +120,21 @@ def python(script, *arguments, **options):
     return run(sys.executable, "-c", script, *arguments, **options)
 
 
+def failure_of_read(name):
+    """All that rasterio says. Its 1.3 prints GDAL's earlier errors, unless osgeo swallows them."""
+    script = """
+import sys, gdal_ceos, rasterio
+gdal_ceos.register()
+try:
+    rasterio.open(sys.argv[1]).read()
+except rasterio.RasterioIOError as error:
+    while error:
+        print(error, file=sys.stderr)
+        error = error.__cause__
+"""
+    return python(script, name).stderr
+
+
 def write_mountain(path, centre):
     """A DEM around a sample's centre. Returns its height as a function of place."""
     import rasterio

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import traceback
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 import rasterio
 from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
-from support import open_quietly, sibling, stack
+from support import failure_of_read, open_quietly, sibling, stack
 
 import gdal_ceos
 
@@ -105,8 +104,7 @@ def test_what_a_vrt_cannot_express_is_refused(make, kind, layer, reason):
 
 
 @pytest.mark.parametrize("layer", ["dn", "sigma0"])
-def test_a_missing_line_is_an_error(make, opened, caplog, capfd, layer):
-    caplog.set_level("INFO")  # rasterio 1.3 prints or logs all but the last of GDAL's errors
+def test_a_missing_line_is_an_error(make, opened, layer):
     sample = make("alos2-l11", pixels=9000, polarizations=("HH",))
     expected = gdal_ceos.open(sample.entry, layer=layer).read()
     image = sibling(sample, "IMG-*")
@@ -115,9 +113,9 @@ def test_a_missing_line_is_an_error(make, opened, caplog, capfd, layer):
         np.testing.assert_allclose(
             dataset.read(window=((0, 10), (0, 9000))), expected[:, :10], rtol=1e-5
         )
-        with pytest.raises(rasterio.RasterioIOError) as caught:
+        with pytest.raises(rasterio.RasterioIOError):
             dataset.read(window=((9, 12), (100, 110)))
-    said = "".join(traceback.format_exception(caught.value)) + caplog.text + capfd.readouterr().err
+    said = failure_of_read(dataset.name)
     assert re.search(rf"{image.name}.* line 1[01]\b.*missing", said)
 
 

@@ -4,7 +4,6 @@ import multiprocessing
 import os
 import pickle
 import shutil
-import traceback
 
 import conformance
 import numpy as np
@@ -13,7 +12,18 @@ import rasterio
 import rasterio.merge
 from conformance import LAYERS, Twins
 from rasterio.enums import Resampling
-from support import cli, decibels, fetched, mean_power, patch, python, range_server, sibling, stack
+from support import (
+    cli,
+    decibels,
+    failure_of_read,
+    fetched,
+    mean_power,
+    patch,
+    python,
+    range_server,
+    sibling,
+    stack,
+)
 from terrain import HILLS, scene_on
 
 import gdal_ceos
@@ -75,19 +85,15 @@ def test_overviews_and_averages_are_means_of_power(make):
             )
 
 
-def test_damage_is_an_error_in_our_words(make, tmp_path, caplog, capfd):
-    caplog.set_level("INFO")  # rasterio 1.3 prints or logs all but the last of GDAL's errors
+def test_damage_is_an_error_in_our_words(make, tmp_path):
     sample = make("alos2-l15", lines=600)
     patch(sibling(sample, "IMG-HH-*"), 9, b"junk", offset=720 + 500 * 272)
     with rasterio.open(f"/vsiceos/{sample.entry}") as dataset:
         assert dataset.read(window=((0, 100), (0, 40))).any()
         for _ in range(2):
-            with pytest.raises(rasterio.RasterioIOError) as caught:
+            with pytest.raises(rasterio.RasterioIOError):
                 dataset.read()
-    assert (
-        "line 500 (counting"
-        in "".join(traceback.format_exception(caught.value)) + caplog.text + capfd.readouterr().err
-    )
+    assert "line 500 (counting" in failure_of_read(dataset.name)
     for name, message in (
         (f"CEOS_PRODUCT:LAYER=X:{sample.entry}", "there is no layer X"),
         (tmp_path / "absent", "absent.*(No such file|does not exist)"),

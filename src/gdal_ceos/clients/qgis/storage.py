@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import stat
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,7 +12,7 @@ from osgeo import gdal
 from ...errors import FormatError, OptionError, TransferError
 from ...formats.storage import FOLDER
 from ...model.gis import RasterFacts
-from ...model.paths import as_gdal_path
+from ...model.paths import as_gdal_path, name_of
 
 Warn = Callable[[str], None]
 NEEDS_DRIVER = "needs the gdal-ceos driver, which this QGIS has not loaded"
@@ -85,7 +84,7 @@ class GdalStorage:
 
     def raster(self, path: str, driver: str) -> RasterFacts:
         # With no siblings, no stray .aux.xml or world file changes it.
-        only = {"allowed_drivers": [driver], "sibling_files": [re.split("/", path)[-1]]}
+        only = {"allowed_drivers": [driver], "sibling_files": [name_of(path)]}
         dataset = checked(path, lambda: gdal.OpenEx(as_gdal_path(path), gdal.OF_RASTER, **only))
         band = checked(path, lambda: dataset.GetRasterBand(1))
         return RasterFacts(
