@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "cell_means.h"
+#include "line_group.h"
 #include "loops.h"
 #include "parallel.h"
 
@@ -12,6 +13,9 @@ namespace ceos {
 namespace {
 
 constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
+
+// A visit holds each line once, but for the one that neighbouring cells may share.
+int64_t most_lines(const Cells& rows) { return rows.extent().size() + rows.count() - 1; }
 
 class DerivedSink final : public LineSink {
  public:
@@ -24,7 +28,7 @@ class DerivedSink final : public LineSink {
         extent_(request.columns.extent()),
         grid_(derivation.grid, extent_),
         means_(request.columns),
-        samples_(static_cast<size_t>(source ? extent_.size() * size_of(source->sample()) : 0)),
+        lines_(source ? LineGroup(*source, extent_, most_lines(request.rows)) : LineGroup()),
         values_(static_cast<size_t>(std::max(extent_.size(), request.columns.count()))) {}
 
   void read(Span rows) {
@@ -32,6 +36,7 @@ class DerivedSink final : public LineSink {
     while (rows.begin < rows.end) {
       visit_ = {{}, extent_, true, request_.threads};
       row_ = rows.begin;
+      unsummed_ = 0;
       do {
         const Span cell = request_.rows[rows.begin++];
         for (int64_t line = cell.begin; line < cell.end; ++line) visit_.lines.push_back(line);
@@ -45,54 +50,66 @@ class DerivedSink final : public LineSink {
   }
 
  private:
-  std::byte* place(size_t) override { return samples_.data(); }
+  std::byte* place(size_t index) override { return lines_.line(index); }
 
   void filled(size_t index, bool lost) override {
-    const int64_t line = visit_.lines[index];
     const Span cell = request_.rows[row_];
     float* values = values_.data();
     if (cell.size() == 1 && request_.columns.one_to_one()) {
-      weigh(line, lost, values);
+      weigh(index, lost, values);
+      unsummed_ = index + 1;
       return finish(values);
     }
-    if (!lost) means_.add([&](float* sums, float* counts) { accumulate(line, sums, counts); });
-    if (line + 1 < cell.end) return;
+    const bool completes = visit_.lines[index] + 1 == cell.end;
+    // Lines that are summed together load and store each total once.
+    if (lost || completes || lines_.ends_with(index)) {
+      sum(unsummed_, lost ? index : index + 1);
+      unsummed_ = index + 1;
+    }
+    if (!completes) return;
     means_.take(values);
     finish(values);
   }
 
-  void accumulate(int64_t line, float* sums, float* counts) {
-    if (derivation_.quantity == Quantity::Power && derivation_.grid.empty() &&
-        derivation_.bias == 0) {
-      return loops().accumulate_power(source_->sample(), source_->needs_swap(), samples_.data(),
-                                      extent_.size(), sums, counts);
-    }
-    weigh(line, false, values_.data());
-    loops().accumulate(values_.data(), extent_.size(), sums, counts);
+  void sum(size_t first, size_t end) {
+    means_.add(static_cast<int64_t>(end - first), [&](int64_t lines, Totals totals) {
+      if (derivation_.quantity == Quantity::Power && derivation_.grid.empty() &&
+          derivation_.bias == 0) {
+        loops().accumulate_power(source_->sample(), source_->needs_swap(),
+                                 {lines_.line(first), lines_.pitch(), lines}, extent_.size(),
+                                 totals);
+        first += static_cast<size_t>(lines);
+        return;
+      }
+      for (; lines > 0; --lines, totals.empty = false) {
+        weigh(first++, false, values_.data());
+        loops().accumulate(values_.data(), extent_.size(), totals);
+      }
+    });
   }
 
-  void weigh(int64_t line, bool lost, float* values) {
-    measure(lost, values);
+  void weigh(size_t index, bool lost, float* values) {
+    measure(lines_.line(index), lost, values);
     if (const auto bias = static_cast<float>(derivation_.bias); bias != 0) {
       for (int64_t i = 0; i < extent_.size(); ++i) values[i] += bias;
     }
-    if (!derivation_.grid.empty()) grid_.multiply(line, values);
+    if (!derivation_.grid.empty()) grid_.multiply(visit_.lines[index], values);
   }
 
-  void measure(bool lost, float* values) {
+  void measure(std::byte* samples, bool lost, float* values) {
     const int64_t count = extent_.size();
     if (lost || !source_) {
       std::fill_n(values, count, lost ? kNoData : 1.0f);
     } else if (derivation_.quantity == Quantity::Power) {
-      loops().power(source_->sample(), source_->needs_swap(), samples_.data(), count, values);
+      loops().power(source_->sample(), source_->needs_swap(), samples, count, values);
     } else if (derivation_.quantity == Quantity::Value) {
-      loops().value(source_->sample(), source_->needs_swap(), samples_.data(), count,
+      loops().value(source_->sample(), source_->needs_swap(), samples, count,
                     static_cast<float>(derivation_.nodata), values);
     } else {
-      if (source_->needs_swap()) loops().swap(Sample::CFloat32, samples_.data(), count);
+      if (source_->needs_swap()) loops().swap(Sample::CFloat32, samples, count);
       for (int64_t i = 0; i < count; ++i) {
         float z[2];
-        std::memcpy(z, samples_.data() + i * 8, sizeof z);
+        std::memcpy(z, samples + i * 8, sizeof z);
         values[i] = z[0] == 0 && z[1] == 0 ? kNoData : std::atan2(z[1], z[0]);
       }
     }
@@ -121,11 +138,12 @@ class DerivedSink final : public LineSink {
   const Span extent_;
   GridCursor grid_;
   CellMeans means_;
-  std::vector<std::byte> samples_;
+  LineGroup lines_;
   std::vector<float> values_;
   std::vector<std::byte> finished_;
   Visit visit_;
   int64_t row_ = 0;
+  size_t unsummed_ = 0;
 };
 
 bool single_samples(const Cells& cells) {

@@ -12,6 +12,7 @@
 namespace ceos {
 namespace {
 constexpr int64_t kMaxOffset = int64_t{1} << 60;
+constexpr int kMaxParts = 1024;  // IOV_MAX on Linux and macOS
 }  // namespace
 
 int clear_of_standard_streams(int descriptor) {
@@ -21,9 +22,14 @@ int clear_of_standard_streams(int descriptor) {
   return moved;
 }
 
-bool File::read_both(Piece first, Piece second) const {
-  return read_at(first.offset, first.count, first.into) == first.count &&
-         (second.count == 0 || read_at(second.offset, second.count, second.into) == second.count);
+bool File::read_whole(Piece piece) const {
+  return piece.count == 0 || read_at(piece.offset, piece.count, piece.into) == piece.count;
+}
+
+size_t File::read_pieces(const std::vector<Piece>& pieces) const {
+  size_t whole = 0;
+  while (whole < pieces.size() && read_whole(pieces[whole])) ++whole;
+  return whole;
 }
 
 LocalFile::LocalFile(std::string path, int64_t start, int64_t length)
@@ -60,17 +66,28 @@ int64_t LocalFile::read_at(int64_t offset, int64_t count, std::byte* into) const
   return done;
 }
 
-bool LocalFile::read_both(Piece first, Piece second) const {
-  const int64_t gap = second.offset - first.offset - first.count;
-  if (gap >= 0 && gap <= kMaxSkip && first.offset >= 0 && second.offset + second.count <= length_) {
-    std::byte skipped[kMaxSkip];
-    const iovec parts[] = {{first.into, static_cast<size_t>(first.count)},
-                           {skipped, static_cast<size_t>(gap)},
-                           {second.into, static_cast<size_t>(second.count)}};
-    const ssize_t got = ::preadv(descriptor_, parts, 3, start_ + first.offset);
-    if (got == first.count + gap + second.count) return true;
+size_t LocalFile::read_pieces(const std::vector<Piece>& pieces) const {
+  std::byte skipped[kMaxSkip];
+  iovec parts[kMaxParts];
+  for (size_t first = 0, end = 0; first < pieces.size(); first = end) {
+    const int64_t from = pieces[first].offset;
+    int64_t to = from;
+    int count = 0;
+    for (; end < pieces.size() && count + 2 <= kMaxParts; ++end) {
+      const Piece piece = pieces[end];
+      const int64_t gap = piece.offset - to;
+      if (gap < 0 || gap > kMaxSkip) break;
+      if (gap > 0) parts[count++] = {skipped, static_cast<size_t>(gap)};
+      if (piece.count > 0) parts[count++] = {piece.into, static_cast<size_t>(piece.count)};
+      to = piece.offset + piece.count;
+    }
+    const bool joined = count > 1 && from >= 0 && to <= length_;
+    if (joined && ::preadv(descriptor_, parts, count, start_ + from) == to - from) continue;
+    for (size_t i = first; i < end; ++i) {
+      if (!read_whole(pieces[i])) return i;
+    }
   }
-  return File::read_both(first, second);
+  return pieces.size();
 }
 
 }  // namespace ceos

@@ -2,6 +2,8 @@
 // Thread safety: all may be called from several threads at once on any File.
 #pragma once
 
+#include <vector>
+
 #include "basics.h"
 
 namespace ceos {
@@ -21,11 +23,14 @@ class File {
   virtual int64_t size() const = 0;
   // Returns the number of bytes read, which falls short only at the end of the file.
   virtual int64_t read_at(int64_t offset, int64_t count, std::byte* into) const = 0;
-  // The same for two stretches, the second after the first. Says whether both were whole.
-  virtual bool read_both(Piece first, Piece second) const;
+  // Returns how many pieces, from the first on, were read whole.
+  virtual size_t read_pieces(const std::vector<Piece>& pieces) const;
   // True where a call for these bytes costs next to nothing. Others get few, large, ascending
   // reads.
   virtual bool at_hand(Span) const { return false; }
+
+ protected:
+  bool read_whole(Piece piece) const;
 };
 
 // Uses pread, not mmap: a file cut under a mapping would kill the host with SIGBUS.
@@ -39,7 +44,8 @@ class LocalFile final : public File {
 
   int64_t size() const override;
   int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override;
-  bool read_both(Piece first, Piece second) const override;
+  // Ascending pieces with little between them take one call.
+  size_t read_pieces(const std::vector<Piece>& pieces) const override;
   bool at_hand(Span) const override { return true; }
 
  private:

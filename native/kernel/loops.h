@@ -6,6 +6,19 @@
 
 namespace ceos {
 
+// A running sum and count for each column. While `empty`, they hold nothing yet, not even zeros.
+struct Totals {
+  float* sums;
+  float* counts;
+  bool empty;
+};
+
+struct Lines {
+  const std::byte* first;
+  int64_t pitch;  // bytes
+  int64_t count;
+};
+
 struct Loops {
   const char* name;
   // Reverses the bytes of each number, in place. No alignment is needed.
@@ -18,12 +31,14 @@ struct Loops {
   // values *= above + weight * (below - above)
   void (*modulate)(const float* above, const float* below, float weight, int64_t count,
                    float* values);
-  void (*accumulate)(const float* values, int64_t count, float* sums, float* counts);
+  void (*accumulate)(const float* values, int64_t count, Totals totals);
   // power and accumulate in one step, which is where averaged backscatter spends its time.
-  void (*accumulate_power)(Sample sample, bool swapped, const std::byte* samples, int64_t count,
-                           float* sums, float* counts);
+  // Lines are added in order, so the totals do not depend on how many come at once.
+  void (*accumulate_power)(Sample sample, bool swapped, Lines lines, int64_t count, Totals totals);
   // Adds neighbours in pairs.
   void (*add_pairs)(const float* values, int64_t pairs, float* out);
+  // NaN where nothing was counted.
+  void (*divide)(const float* sums, const float* counts, int64_t count, float* means);
   // below = above + values, leaving out those that are not finite. Says whether all were.
   bool (*integrate)(const float* values, int64_t count, const double* above, double* below);
   // The three ways to finish, each of gain * value. `out` needs no alignment.

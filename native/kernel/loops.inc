@@ -33,10 +33,18 @@ T load(const std::byte* samples, int64_t index) {
 
 template <class T>
 void swap_all(std::byte* samples, int64_t count) {
-  for (int64_t i = 0; i < count; ++i) {
-    const T bits = load<T, true>(samples, i);
-    std::memcpy(samples + i * int64_t{sizeof bits}, &bits, sizeof bits);
-  }
+  const auto run = [=](int64_t first, int64_t end) {
+    for (int64_t i = first; i < end; ++i) {
+      const T bits = load<T, true>(samples, i);
+      std::memcpy(samples + i * int64_t{sizeof bits}, &bits, sizeof bits);
+    }
+  };
+  // From there on, no vector straddles two cache lines.
+  const auto to_boundary =
+      static_cast<int64_t>(-reinterpret_cast<uintptr_t>(samples) % 64 / sizeof(T));
+  const int64_t head = count < to_boundary ? count : to_boundary;
+  run(0, head);
+  run(head, count);
 }
 
 void swap(Sample sample, std::byte* samples, int64_t count) {
@@ -44,54 +52,85 @@ void swap(Sample sample, std::byte* samples, int64_t count) {
   if (size_of(sample) >= 4) swap_all<uint32_t>(samples, count * size_of(sample) / 4);
 }
 
-// Hands each real sample, as a float, to `use(index, value)`.
-template <bool Swapped, class Use>
-void each_real(Sample sample, const std::byte* samples, int64_t count, Use use) {
-  const auto run = [&](auto type) {
-#pragma GCC ivdep
-    for (int64_t i = 0; i < count; ++i) {
-      use(i, static_cast<float>(load<decltype(type), Swapped>(samples, i)));
-    }
+struct Complex {};
+
+// Calls `run` with a value of the sample's type, and with `swapped` as a constant.
+template <class Run>
+void for_type(Sample sample, bool swapped, Run run) {
+  const auto with = [&](auto order) {
+    if (sample == Sample::UInt8) run(uint8_t{}, order);
+    if (sample == Sample::UInt16) run(uint16_t{}, order);
+    if (sample == Sample::Int16) run(int16_t{}, order);
+    if (sample == Sample::Float32) run(float{}, order);
+    if (sample == Sample::CFloat32) run(Complex{}, order);
   };
-  if (sample == Sample::UInt8) run(uint8_t{});
-  if (sample == Sample::UInt16) run(uint16_t{});
-  if (sample == Sample::Int16) run(int16_t{});
-  if (sample == Sample::Float32) run(float{});
+  swapped ? with(std::true_type{}) : with(std::false_type{});
 }
 
-template <bool Swapped, class Use>
-void each_power(Sample sample, const std::byte* samples, int64_t count, Use use) {
-  each_real<Swapped>(sample, samples, count, [=](int64_t i, float x) { use(i, x * x); });
-  if (sample != Sample::CFloat32) return;
-#pragma GCC ivdep
-  for (int64_t i = 0; i < count; ++i) {
-    const float real = load<float, Swapped>(samples, 2 * i);
-    const float imaginary = load<float, Swapped>(samples, 2 * i + 1);
-    use(i, real * real + imaginary * imaginary);
+template <class T, bool Swapped>
+float power_at(const std::byte* samples, int64_t i) {
+  if constexpr (std::is_same_v<T, Complex>) {
+    return power_at<float, Swapped>(samples, 2 * i) + power_at<float, Swapped>(samples, 2 * i + 1);
+  } else {
+    const auto x = static_cast<float>(load<T, Swapped>(samples, i));
+    return x * x;
   }
 }
 
 void power(Sample sample, bool swapped, const std::byte* samples, int64_t count, float* out) {
-  const auto use = [=](int64_t i, float p) { out[i] = p >= kLeastPower ? p : kNoData; };
-  swapped ? each_power<true>(sample, samples, count, use)
-          : each_power<false>(sample, samples, count, use);
+  for_type(sample, swapped, [=](auto type, auto order) {
+#pragma GCC ivdep
+    for (int64_t i = 0; i < count; ++i) {
+      const float p = power_at<decltype(type), order>(samples, i);
+      out[i] = p >= kLeastPower ? p : kNoData;
+    }
+  });
 }
 
-void accumulate_power(Sample sample, bool swapped, const std::byte* samples, int64_t count,
-                      float* sums, float* counts) {
-  const auto use = [=](int64_t i, float p) {
-    sums[i] += p >= kLeastPower ? p : 0.0f;
-    counts[i] += p >= kLeastPower ? 1.0f : 0.0f;
-  };
-  swapped ? each_power<true>(sample, samples, count, use)
-          : each_power<false>(sample, samples, count, use);
+template <class T, bool Swapped, int Count, bool Empty>
+void add_powers(const std::byte* __restrict first, int64_t pitch, int64_t width,
+                float* __restrict sums, float* __restrict counts) {
+  for (int64_t i = 0; i < width; ++i) {
+    float sum = Empty ? 0.0f : sums[i], count = Empty ? 0.0f : counts[i];
+#pragma GCC unroll 8
+    for (int line = 0; line < Count; ++line) {
+      const float p = power_at<T, Swapped>(first + line * pitch, i);
+      sum += p >= kLeastPower ? p : 0.0f;
+      count += p >= kLeastPower ? 1.0f : 0.0f;
+    }
+    sums[i] = sum;
+    counts[i] = count;
+  }
+}
+
+// Adds the lines in eights, then fours, and so on.
+template <class T, bool Swapped, int Count = 8>
+void add_lines(Lines lines, int64_t width, Totals totals) {
+  for (; lines.count >= Count; lines.count -= Count, lines.first += Count * lines.pitch) {
+    const auto add =
+        totals.empty ? add_powers<T, Swapped, Count, true> : add_powers<T, Swapped, Count, false>;
+    add(lines.first, lines.pitch, width, totals.sums, totals.counts);
+    totals.empty = false;
+  }
+  if constexpr (Count > 1) add_lines<T, Swapped, Count / 2>(lines, width, totals);
+}
+
+void accumulate_power(Sample sample, bool swapped, Lines lines, int64_t count, Totals totals) {
+  for_type(sample, swapped,
+           [=](auto type, auto order) { add_lines<decltype(type), order>(lines, count, totals); });
 }
 
 void value(Sample sample, bool swapped, const std::byte* samples, int64_t count, float nodata,
            float* out) {
-  const auto use = [=](int64_t i, float x) { out[i] = x == nodata ? kNoData : x; };
-  swapped ? each_real<true>(sample, samples, count, use)
-          : each_real<false>(sample, samples, count, use);
+  for_type(sample, swapped, [=](auto type, auto order) {
+    if constexpr (!std::is_same_v<decltype(type), Complex>) {
+#pragma GCC ivdep
+      for (int64_t i = 0; i < count; ++i) {
+        const auto x = static_cast<float>(load<decltype(type), order>(samples, i));
+        out[i] = x == nodata ? kNoData : x;
+      }
+    }
+  });
 }
 
 void modulate(const float* __restrict above, const float* __restrict below, float weight,
@@ -99,17 +138,26 @@ void modulate(const float* __restrict above, const float* __restrict below, floa
   for (int64_t i = 0; i < count; ++i) values[i] *= above[i] + weight * (below[i] - above[i]);
 }
 
-void accumulate(const float* __restrict values, int64_t count, float* __restrict sums,
-                float* __restrict counts) {
+void accumulate(const float* values, int64_t count, Totals totals) {
+  if (totals.empty) {
+    std::memset(totals.sums, 0, static_cast<size_t>(count) * sizeof(float));
+    std::memset(totals.counts, 0, static_cast<size_t>(count) * sizeof(float));
+  }
+#pragma GCC ivdep
   for (int64_t i = 0; i < count; ++i) {
     const bool valid = values[i] == values[i];
-    sums[i] += valid ? values[i] : 0.0f;
-    counts[i] += valid ? 1.0f : 0.0f;
+    totals.sums[i] += valid ? values[i] : 0.0f;
+    totals.counts[i] += valid ? 1.0f : 0.0f;
   }
 }
 
 void add_pairs(const float* __restrict values, int64_t pairs, float* __restrict out) {
   for (int64_t i = 0; i < pairs; ++i) out[i] = values[2 * i] + values[2 * i + 1];
+}
+
+void divide(const float* __restrict sums, const float* __restrict counts, int64_t count,
+            float* __restrict means) {
+  for (int64_t i = 0; i < count; ++i) means[i] = counts[i] > 0 ? sums[i] / counts[i] : kNoData;
 }
 
 bool integrate(const float* __restrict values, int64_t count, const double* __restrict above,
@@ -161,8 +209,8 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
 }
 
 constexpr Loops loops_named(const char* name) {
-  return {name,      swap,      power,  value, modulate, accumulate, accumulate_power,
-          add_pairs, integrate, linear, root,  decibel};
+  return {name,      swap,   power,     value,  modulate, accumulate, accumulate_power,
+          add_pairs, divide, integrate, linear, root,     decibel};
 }
 
 }  // namespace

@@ -11,6 +11,9 @@ constexpr int64_t kMaxStride = 32 << 20;
 constexpr int64_t kMaxStart = int64_t{1} << 48;
 // Unwanted bytes up to this many cost less than another request.
 constexpr int64_t kMaxGapBytes = 32 << 10;
+// The system copies a third faster in calls of over a megabyte than in calls of one line.
+constexpr int64_t kBytesPerCall = 2 << 20;
+constexpr size_t kMaxLinesPerCall = 256;
 
 uint32_t big_endian_word(const std::byte* bytes) {
   uint32_t word = 0;
@@ -49,6 +52,17 @@ bool RecordSource::may_have_lost_lines() const {
   return false;
 }
 
+size_t RecordSource::lines_at_once(Span columns) const {
+  const int64_t unwanted = layout_.stride - columns.size() * size_of(sample());
+  if (unwanted > kMaxSkip) return 1;
+  // A power of two, so that the usual looks do not straddle groups.
+  size_t lines = 1;
+  while (lines < kMaxLinesPerCall &&
+         static_cast<int64_t>(2 * lines) * layout_.stride <= kBytesPerCall)
+    lines *= 2;
+  return lines;
+}
+
 void RecordSource::visit(const Visit& visit, LineSink& sink) const {
   const auto& lines = visit.lines;
   const int64_t stride = layout_.stride;
@@ -70,29 +84,42 @@ void RecordSource::visit(const Visit& visit, LineSink& sink) const {
 
 void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,
                                   LineSink& sink) const {
-  const int64_t offset = layout_.pixel_offset + visit.columns.begin * size_of(sample());
   const int64_t count = visit.columns.size() * size_of(sample());
   const int64_t flags = flag_bytes(true);
-  std::vector<std::byte> record(static_cast<size_t>(flags));
-  for (size_t i = first; i < end; ++i) {
-    const int64_t line = visit.lines[i];
-    const int64_t start = records({line, line}).begin;
-    std::byte* samples = sink.place(i);
-    std::atomic<Finding>& finding = findings_[static_cast<size_t>(line)];
-    // Where the prefix comes in the same call, it is checked again.
-    if (const Finding known = finding; known != kUnread && offset > kMaxSkip) {
-      if (file_->read_at(start + offset, count, samples) != count) fail_missing(line);
-      sink.filled(i, visit.wants_lost_flags && known == kLost);
-      continue;
+  const int64_t offset =
+      count > 0 ? layout_.pixel_offset + visit.columns.begin * size_of(sample()) : flags;
+  const size_t group = lines_at_once(visit.columns);
+  std::vector<std::byte> prefixes(std::min(group, end - first) * static_cast<size_t>(flags));
+  std::vector<Piece> pieces;
+  for (size_t next = first; first < end; first = next) {
+    next = std::min(end, (first / group + 1) * group);
+    pieces.clear();
+    for (size_t i = first; i < next; ++i) {
+      const int64_t line = visit.lines[i], start = records({line, line}).begin;
+      // Where the prefix comes in the same call, it is checked again.
+      const bool known = offset > kMaxSkip && findings_[static_cast<size_t>(line)] != kUnread;
+      std::byte* prefix = prefixes.data() + static_cast<int64_t>(i - first) * flags;
+      pieces.push_back(known ? Piece{start + offset, 0, prefix} : Piece{start, flags, prefix});
+      pieces.push_back({start + offset, count, sink.place(i)});
     }
-    if (!file_->read_both({start, flags, record.data()},
-                          {start + (count > 0 ? offset : flags), count, samples})) {
-      fail_missing(line);
+    const size_t whole = first + file_->read_pieces(pieces) / 2;
+    for (size_t i = first; i < next; ++i) {
+      if (i == whole) fail_missing(visit.lines[i]);
+      const bool lost =
+          examine(visit.lines[i], pieces[2 * (i - first)], pieces[2 * (i - first) + 1]);
+      sink.filled(i, visit.wants_lost_flags && lost);
     }
-    if (check(line, record.data(), samples, count))
-      finding = is_lost(record.data()) ? kLost : kSound;
-    sink.filled(i, visit.wants_lost_flags && is_lost(record.data()));
   }
+}
+
+bool RecordSource::examine(int64_t line, Piece prefix, Piece samples) const {
+  std::atomic<Finding>& finding = findings_[static_cast<size_t>(line)];
+  if (prefix.count == 0) return finding == kLost;
+  const bool lost = is_lost(prefix.into);
+  if (check(line, prefix.into, samples.into, samples.count)) {
+    finding.store(lost ? kLost : kSound, std::memory_order_relaxed);
+  }
+  return lost;
 }
 
 // Whole records, so that a compressed stream and a read-ahead see one forward pass.

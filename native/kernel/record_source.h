@@ -38,12 +38,15 @@ class RecordSource final : public Source {
 
   bool concurrent() const override { return file_->at_hand(records({0, height()})); }
   bool may_have_lost_lines() const override;
+  size_t lines_at_once(Span columns) const override;
   void visit(const Visit& visit, LineSink& sink) const override;
 
  private:
   // Of the visit's lines `first` to `end`.
   void visit_directly(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
   void visit_as_batch(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
+  // Checks a line's prefix, or recalls it where none was read. Says whether the line is lost.
+  bool examine(int64_t line, Piece prefix, Piece samples) const;
   Span records(Span lines) const;
   int64_t flag_bytes(bool with_lost) const;
   // False for a hole, whose other samples have yet to be seen.

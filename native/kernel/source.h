@@ -9,7 +9,7 @@ namespace ceos {
 
 constexpr bool kHostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
-// Takes the lines of a visit one at a time. `index` counts within the visit.
+// Takes the lines of a visit in order. `index` counts within the visit.
 class LineSink {
  public:
   virtual ~LineSink() = default;
@@ -38,6 +38,8 @@ class Source {
   virtual bool concurrent() const { return false; }
   // False only where it is known, at little cost, that no line is flagged as lost.
   virtual bool may_have_lost_lines() const { return false; }
+  // A visit goes in groups of this many lines. It may place all of a group before it fills any.
+  virtual size_t lines_at_once(Span /*columns*/) const { return 1; }
   // Copies each line's samples, in the source's byte order, to the sink.
   virtual void visit(const Visit& visit, LineSink& sink) const = 0;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "line_group.h"
 #include "loops.h"
 #include "parallel.h"
 
@@ -33,7 +34,7 @@ class StoredSink final : public LineSink {
         size_(size_of(source.sample())),
         in_place_(request.columns.one_to_one() && request.output.packed(size_)) {
     const Cells& columns = request.columns;
-    if (!in_place_) line_.resize(static_cast<size_t>(columns.extent().size() * size_));
+    if (!in_place_) lines_ = {source, columns.extent(), request.rows.count()};
     if (!columns.one_to_one()) picked_.resize(static_cast<size_t>(columns.count() * size_));
   }
 
@@ -48,7 +49,7 @@ class StoredSink final : public LineSink {
   int64_t row(size_t index) const { return first_row_ + static_cast<int64_t>(index); }
 
   std::byte* place(size_t index) override {
-    return in_place_ ? request_.output.line(row(index)) : line_.data();
+    return in_place_ ? request_.output.line(row(index)) : lines_.line(index);
   }
 
   // Swapping line by line finds the bytes still in the processor's cache.
@@ -74,7 +75,7 @@ class StoredSink final : public LineSink {
   const int64_t size_;
   const bool in_place_;
   int64_t first_row_ = 0;
-  std::vector<std::byte> line_;
+  LineGroup lines_;
   std::vector<std::byte> picked_;
 };
 
