@@ -22,7 +22,8 @@ find_package(Threads REQUIRED)
 add_subdirectory(native/kernel)
 
 if(CEOS_SANITIZE)
-  add_executable(kernel_tests native/tests/kernel_tests.cpp native/tests/map_tests.cpp)
+  add_executable(kernel_tests native/tests/file_tests.cpp native/tests/kernel_tests.cpp
+    native/tests/map_tests.cpp)
   target_link_libraries(kernel_tests PRIVATE ceos_kernel)
   return()
 endif()

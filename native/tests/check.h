@@ -11,6 +11,9 @@
     }                                                             \
   } while (false)
 
+// In file_tests.cpp.
+void pieces_stop_at_the_end_of_a_file_or_member();
+
 // In map_tests.cpp.
 void rough_ground_keeps_a_constant_image_constant();
 void a_tiled_file_reads_alike_in_any_pieces();

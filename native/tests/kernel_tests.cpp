@@ -183,6 +183,19 @@ void large_requests_share_threads_and_a_file() {
   other.join();
 }
 
+// A wide image is read a few lines at a time.
+void cells_straddle_groups_of_lines() {
+  for (const bool cheap : {true, false}) {
+    const Image image(20'000, 40, cheap);
+    const Cells columns = Cells::regular(0, 5'000, 4);
+    CHECK(RecordSource(image.file, image.layout).lines_at_once(columns.extent()) == 8);
+    for (const int64_t looks : {5, 19}) {
+      check_derived(image, Cells::regular(1, 38 / looks, looks), columns, looks == 5 && cheap);
+    }
+    check_stored(image, Cells::regular(1, 19, 2), columns);
+  }
+}
+
 void a_spool_fetches_each_byte_once() {
   for (const bool stream : {true, false}) {
     for (const int64_t limit : {0, 100'000, 1 << 30}) {
@@ -266,11 +279,15 @@ void absurd_numbers_are_refused() {
 }  // namespace
 
 int main() {
-  const auto tests = {
-      random_requests_match_plain_loops,     large_requests_share_threads_and_a_file,
-      the_first_missing_line_is_reported,    absurd_numbers_are_refused,
-      a_spool_fetches_each_byte_once,        rough_ground_keeps_a_constant_image_constant,
-      a_tiled_file_reads_alike_in_any_pieces};
+  const auto tests = {random_requests_match_plain_loops,
+                      large_requests_share_threads_and_a_file,
+                      the_first_missing_line_is_reported,
+                      absurd_numbers_are_refused,
+                      a_spool_fetches_each_byte_once,
+                      rough_ground_keeps_a_constant_image_constant,
+                      a_tiled_file_reads_alike_in_any_pieces,
+                      cells_straddle_groups_of_lines,
+                      pieces_stop_at_the_end_of_a_file_or_member};
   for (const auto test : tests) test();
   std::printf("kernel: %zu passed, 0 failed\n", tests.size());
 }
