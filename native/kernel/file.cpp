@@ -1,6 +1,7 @@
 #include "file.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -88,6 +89,29 @@ size_t LocalFile::read_pieces(const std::vector<Piece>& pieces) const {
     }
   }
   return pieces.size();
+}
+
+void LocalFile::expect([[maybe_unused]] const std::vector<Span>& spans) const {
+#ifdef __linux__
+  // A read that puts the thread to sleep has missed the cache, on any kind of file system.
+  const auto sleeps = [] {
+    rusage usage{};
+    ::getrusage(RUSAGE_THREAD, &usage);
+    return usage.ru_nvcsw;
+  };
+  if (spans.empty()) return;
+  const auto before = sleeps();
+  std::byte ignored;
+  for (const Span span : {spans.front(), spans[spans.size() / 2], spans.back()}) {
+    for (const int64_t at : {span.begin + span.size() / 4, span.end - 1 - span.size() / 4}) {
+      if (::pread(descriptor_, &ignored, 1, start_ + at) < 0) return;
+    }
+  }
+  if (sleeps() == before) return;
+  for (const Span span : spans) {
+    ::posix_fadvise(descriptor_, start_ + span.begin, span.size(), POSIX_FADV_WILLNEED);
+  }
+#endif
 }
 
 }  // namespace ceos

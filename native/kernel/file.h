@@ -28,6 +28,8 @@ class File {
   // True where a call for these bytes costs next to nothing. Others get few, large, ascending
   // reads.
   virtual bool at_hand(Span) const { return false; }
+  // A hint that these scattered bytes are about to be read.
+  virtual void expect(const std::vector<Span>&) const {}
 
  protected:
   bool read_whole(Piece piece) const;
@@ -47,6 +49,8 @@ class LocalFile final : public File {
   // Ascending pieces with little between them take one call.
   size_t read_pieces(const std::vector<Piece>& pieces) const override;
   bool at_hand(Span) const override { return true; }
+  // What is not cached is asked of the disk all at once, so that the waits overlap.
+  void expect(const std::vector<Span>& spans) const override;
 
  private:
   [[noreturn]] void fail() const;

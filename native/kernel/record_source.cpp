@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 namespace ceos {
 namespace {
@@ -14,6 +15,8 @@ constexpr int64_t kMaxGapBytes = 32 << 10;
 // The system copies a third faster in calls of over a megabyte than in calls of one line.
 constexpr int64_t kBytesPerCall = 2 << 20;
 constexpr size_t kMaxLinesPerCall = 256;
+// For fewer lines, to ask whether they are cached costs too large a part of reading them.
+constexpr size_t kMinLinesExpected = 64, kMaxLinesExpected = 512;
 
 uint32_t big_endian_word(const std::byte* bytes) {
   uint32_t word = 0;
@@ -44,8 +47,11 @@ bool RecordSource::may_have_lost_lines() const {
   if (!layout_.lost.present()) return false;
   if (!concurrent()) return true;
   std::vector<std::byte> record(static_cast<size_t>(flag_bytes(true)));
-  for (int64_t line = 0; line < height(); ++line) {
-    const int64_t count = flag_bytes(true);
+  Visit all{std::vector<int64_t>(static_cast<size_t>(height())), {}};
+  std::iota(all.lines.begin(), all.lines.end(), 0);
+  for (size_t i = 0, expected = 0; i < all.lines.size(); ++i) {
+    if (i == expected) expected = expect(all, i);
+    const int64_t line = all.lines[i], count = flag_bytes(true);
     if (file_->read_at(records({line, line}).begin, count, record.data()) != count) break;
     if (is_lost(record.data())) return true;
   }
@@ -66,7 +72,7 @@ size_t RecordSource::lines_at_once(Span columns) const {
 void RecordSource::visit(const Visit& visit, LineSink& sink) const {
   const auto& lines = visit.lines;
   const int64_t stride = layout_.stride;
-  for (size_t first = 0, end = 0; first < lines.size(); first = end) {
+  for (size_t first = 0, end = 0, expected = 0; first < lines.size(); first = end) {
     for (end = first + 1; end < lines.size(); ++end) {
       const bool near = (lines[end] - lines[end - 1] - 1) * stride <= kMaxGapBytes;
       if (!near || (lines[end] + 1 - lines[first]) * stride > kBatchBytes) break;
@@ -76,10 +82,40 @@ void RecordSource::visit(const Visit& visit, LineSink& sink) const {
            "is not where the image descriptor says: bytes are lost or added from line " +
                std::to_string(layout_.sound_lines) + " on");
     }
+    while (expected < end) expected = expect(visit, expected);
     file_->at_hand(records({lines[first], lines[end - 1] + 1}))
         ? visit_directly(visit, first, end, sink)
         : visit_as_batch(visit, first, end, sink);
   }
+}
+
+size_t RecordSource::expect(const Visit& visit, size_t first) const {
+  const size_t end = std::min(visit.lines.size(), first + kMaxLinesExpected);
+  if (end - first < kMinLinesExpected) return end;
+  const int64_t size = size_of(sample()), pixels = layout_.pixel_offset;
+  const Span wanted = visit.columns.size() > 0 ? Span{pixels + visit.columns.begin * size,
+                                                      pixels + visit.columns.end * size}
+                                               : Span{0, 1};
+  const int64_t covered = records({visit.lines[first], visit.lines[end - 1] + 1}).size();
+  // The system reads ahead by itself where little is skipped.
+  if (covered / static_cast<int64_t>(end - first) - wanted.size() <= kMaxSkip) return end;
+  // Beyond the prefix, a little more costs no more, and the next window is likely to want it.
+  const bool near = wanted.end <= kMaxSkip;
+  const Span asked =
+      near ? Span{0, std::max(wanted.end, flag_bytes(true))}
+           : Span{wanted.begin / kMaxGapBytes * kMaxGapBytes,
+                  std::min(layout_.stride, ((wanted.end - 1) / kMaxGapBytes + 1) * kMaxGapBytes)};
+  const int64_t flags = asked.begin > 0 ? flag_bytes(true) : 0;
+  std::vector<Span> spans;
+  for (size_t i = first; i < end; ++i) {
+    const int64_t line = visit.lines[i], start = records({line, line}).begin;
+    if (flags > 0 && findings_[static_cast<size_t>(line)] == kUnread) {
+      spans.push_back({start, start + flags});
+    }
+    spans.push_back({start + asked.begin, start + asked.end});
+  }
+  file_->expect(spans);
+  return end;
 }
 
 void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,

@@ -42,6 +42,8 @@ class RecordSource final : public Source {
   void visit(const Visit& visit, LineSink& sink) const override;
 
  private:
+  // Tells the file of the next lines from `first`, if they are scattered. Returns where they end.
+  size_t expect(const Visit& visit, size_t first) const;
   // Of the visit's lines `first` to `end`.
   void visit_directly(const Visit& visit, size_t first, size_t end, LineSink& sink) const;
   void visit_as_batch(const Visit& visit, size_t first, size_t end, LineSink& sink) const;

@@ -37,11 +37,21 @@ class MemoryFile final : public File {
     count = std::clamp<int64_t>(size() - offset, 0, count);
     if (count > 0) std::memcpy(into, bytes.data() + offset, static_cast<size_t>(count));
     served += count;
+    const auto holds = [=](Span span) {
+      return span.begin <= offset && offset + count <= span.end;
+    };
+    if (watched && std::none_of(expected.begin(), expected.end(), holds)) ++surprises;
     return count;
+  }
+  void expect(const std::vector<Span>& spans) const override {
+    if (watched) expected.insert(expected.end(), spans.begin(), spans.end());
   }
 
   std::vector<uint8_t> bytes;
   mutable std::atomic<int64_t> served{0};
+  bool watched = false;  // by one thread
+  mutable std::vector<Span> expected;
+  mutable int64_t surprises = 0;
 
  private:
   bool cheap_;
@@ -196,6 +206,30 @@ void cells_straddle_groups_of_lines() {
   }
 }
 
+void scattered_reads_are_announced() {
+  const Image image(9'000, 130, true);
+  MemoryFile& file = *image.file;
+  file.watched = true;
+  const auto share_announced = [&](const Cells& rows, const Cells& columns) {
+    file.expected.clear();
+    std::vector<std::byte> out(static_cast<size_t>(8 * rows.count() * columns.count()));
+    read_stored(RecordSource(image.file, image.layout),
+                {rows, columns, {out.data(), 8, 8 * columns.count(), {}}, 1});
+    int64_t bytes = 0;
+    for (const Span span : file.expected) bytes += span.size();
+    return static_cast<double>(bytes) / static_cast<double>(file.size());
+  };
+  const Cells all = Cells::regular(0, 130), across = Cells::regular(0, 9'000);
+  CHECK(share_announced(all, Cells::regular(0, 10)) < 0.01);
+  CHECK(share_announced(all, Cells::regular(5'000, 100)) < 0.5);
+  CHECK(share_announced(Cells::regular(0, 65, 2), across) < 0.51);
+  RecordLayout sound = image.layout;
+  sound.lost.value = 2;
+  file.expected.clear();
+  CHECK(!RecordSource(image.file, sound).may_have_lost_lines() && file.surprises == 0);
+  CHECK(share_announced(all, across) == 0);
+}
+
 void a_spool_fetches_each_byte_once() {
   for (const bool stream : {true, false}) {
     for (const int64_t limit : {0, 100'000, 1 << 30}) {
@@ -279,15 +313,12 @@ void absurd_numbers_are_refused() {
 }  // namespace
 
 int main() {
-  const auto tests = {random_requests_match_plain_loops,
-                      large_requests_share_threads_and_a_file,
-                      the_first_missing_line_is_reported,
-                      absurd_numbers_are_refused,
-                      a_spool_fetches_each_byte_once,
-                      rough_ground_keeps_a_constant_image_constant,
-                      a_tiled_file_reads_alike_in_any_pieces,
-                      cells_straddle_groups_of_lines,
-                      pieces_stop_at_the_end_of_a_file_or_member};
+  const auto tests = {
+      random_requests_match_plain_loops,      large_requests_share_threads_and_a_file,
+      the_first_missing_line_is_reported,     absurd_numbers_are_refused,
+      a_spool_fetches_each_byte_once,         rough_ground_keeps_a_constant_image_constant,
+      a_tiled_file_reads_alike_in_any_pieces, cells_straddle_groups_of_lines,
+      scattered_reads_are_announced,          pieces_stop_at_the_end_of_a_file_or_member};
   for (const auto test : tests) test();
   std::printf("kernel: %zu passed, 0 failed\n", tests.size());
 }
