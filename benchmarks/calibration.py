@@ -53,7 +53,7 @@ def against_numpy(scene: Scene, down: int, across: int) -> None:
         "the system's copy alone": copy_floor(scene),
         "chunked numpy": lambda: with_numpy(scene, down, across, theirs),
     }
-    report(f"sigma0 in dB at {down}x{across} looks", race(contenders))
+    report(f"sigma0 in dB at {down}x{across} looks", race(contenders, rounds=9))
     print(f"  largest difference from numpy: {np.abs(ours - theirs).max():.6f} dB")
 
 

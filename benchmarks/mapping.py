@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 from harness import Scene, Scenes, command, race, report
+from reading import plain_read
 
 import gdal_ceos
 from gdal_ceos.samples import write_sample
@@ -68,6 +69,8 @@ def run(scenes: Scenes) -> None:
             "gdalwarp -rpc, 4x4 looks, not flattened": command(*warp, *rpc, out),
         }
         report("The SLC flattened, whole commands", race(contenders, rounds=3))
+        cold = {"convert, 25 m": contenders["convert, 25 m"], "plain read": plain_read(scene)}
+        report("The same, cold", race(cold, rounds=3, before=scene.evict))
         print("\nPeak memory")
         _peak("convert, 25 m", _flatten(scene, out, 25))
         _peak("convert, 10 m", _flatten(scene, out, 10))

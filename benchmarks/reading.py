@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import os
 import tempfile
 from collections.abc import Callable
@@ -12,10 +13,19 @@ import numpy as np
 from harness import Scene, Scenes, command, extra_memory, race, report
 from osgeo import gdal
 
+CHUNK = 1 << 19
+
+
+def _room_for(scene: Scene) -> np.ndarray:
+    """Starts at a page, because some processors copy five times as slowly to just past one."""
+    size = scene.image.stat().st_size
+    buffer = np.ones(size + mmap.PAGESIZE, np.uint8)
+    return buffer[-buffer.ctypes.data % mmap.PAGESIZE :][:size]
+
 
 def plain_read(scene: Scene) -> Callable[[], object]:
     """All the file's bytes into a buffer that is already mapped, with one read call."""
-    buffer = np.ones(scene.image.stat().st_size, np.uint8)
+    buffer = _room_for(scene)
 
     def read() -> None:
         with scene.image.open("rb", buffering=0) as file:
@@ -26,21 +36,33 @@ def plain_read(scene: Scene) -> Callable[[], object]:
     return read
 
 
-def copy_floor(scene: Scene) -> Callable[[], object]:
-    """Only the system's copy out of its cache, on all cores: no reader without mmap does less."""
-    cores, size, chunk = len(os.sched_getaffinity(0)), scene.image.stat().st_size, 1 << 19
+def _copy(scene: Scene, place: Callable[[int, int], object]) -> Callable[[], object]:
+    """The system's copy out of its cache, on all cores, to `place(core, offset)`."""
+    cores, offsets = len(os.sched_getaffinity(0)), range(0, scene.image.stat().st_size, CHUNK)
 
-    def read_share(share: int) -> None:
-        scratch = [bytearray(chunk)]
+    def read_share(core: int) -> None:
         with scene.image.open("rb", buffering=0) as file:
-            for offset in range(size * share // cores, size * (share + 1) // cores, chunk):
-                os.preadv(file.fileno(), scratch, offset)
+            for offset in offsets[
+                len(offsets) * core // cores : len(offsets) * (core + 1) // cores
+            ]:
+                os.preadv(file.fileno(), [place(core, offset)], offset)
 
     def read() -> None:
         with ThreadPoolExecutor(cores) as pool:
             list(pool.map(read_share, range(cores)))
 
     return read
+
+
+def copy_floor(scene: Scene) -> Callable[[], object]:
+    """Each chunk over the last, so that nothing is written to main memory."""
+    scratch = [mmap.mmap(-1, CHUNK, mmap.MAP_PRIVATE) for _ in os.sched_getaffinity(0)]
+    return _copy(scene, lambda core, _: scratch[core])
+
+
+def copy_into_buffer(scene: Scene) -> Callable[[], object]:
+    buffer = memoryview(_room_for(scene))
+    return _copy(scene, lambda _, offset: buffer[offset : offset + CHUNK])
 
 
 def mapped(scene: Scene) -> np.ndarray:
@@ -69,11 +91,12 @@ def whole(scene: Scene, title: str) -> None:
         "Product.read": lambda: scene.product.read(out=out[np.newaxis]),
         "plain read of the bytes": plain_read(scene),
         "the system's copy alone": copy_floor(scene),
+        "the system's copy into the buffer": copy_into_buffer(scene),
         "np.memmap": lambda: np.copyto(out, mapped(scene)),
         "GDAL's raw VRT band": through_gdal(scene.raw_vrt),
         "xarray-ceos-alos2, already open": lambda: peer["imagery/HH/data"].copy().values,
     }
-    report(f"Whole {title} into a buffer", race(contenders))
+    report(f"Whole {title} into a buffer", race(contenders, rounds=9))
 
 
 def windows(scene: Scene, title: str) -> None:
@@ -107,13 +130,25 @@ def translate(scene: Scene, title: str) -> None:
         output = Path(folder, "out.tif")
         contenders = {
             "plugin": command("gdal_translate", scene.entry, output),
-            "plugin, -mask none": command("gdal_translate", "-mask", "none", scene.entry, output),
             "GDAL's raw VRT band": command("gdal_translate", scene.raw_vrt, output),
         }
         times = race(
-            contenders, rounds=9, before=lambda: [path.unlink() for path in Path(folder).iterdir()]
+            contenders, rounds=21, before=lambda: [path.unlink() for path in Path(folder).iterdir()]
         )
     report(f"gdal_translate to GeoTIFF, {title}", times)
+
+
+def cold(scene: Scene) -> None:
+    out = np.ones((scene.height, scene.width), scene.product.dtype)
+    contenders = {
+        "plain read of the bytes": plain_read(scene),
+        "whole read": lambda: gdal.Open(scene.entry).ReadAsArray(buf_obj=out),
+        "gdalinfo": command("gdalinfo", scene.entry),
+    }
+    report("The SLC, cold", race(contenders, before=scene.evict))
+    # Scattered reads leave the cache in small pieces, which would slow every later contender.
+    scene.evict()
+    contenders["plain read of the bytes"]()
 
 
 def memory_of_read(scene: Scene, options: str) -> float:
@@ -135,3 +170,4 @@ def run(scenes: Scenes) -> None:
         print(
             f"\nMemory beyond the buffer, whole {title}: {memory_of_read(scene, 'LAYER=DN'):.1f} MB"
         )
+    cold(scenes.slc)
