@@ -10,6 +10,7 @@ import pytest
 import rasterio
 from support import cli, run, stack
 
+import gdal_ceos
 from gdal_ceos.model import paths
 from gdal_ceos.model.options import parse
 
@@ -91,10 +92,16 @@ from osgeo import gdal
 os.chdir(sys.argv[1])
 os.getcwd = lambda: r"C:\Users"  # here "C:" is a folder, and "//tmp" is "/tmp"
 route = routes.VrtRoute(pathlib.Path(sys.argv[1], "profile"), print)
-asked = choices.requested(sys.argv[2], {"layer": "intensity", "unit": "linear"})
+asked = choices.requested(sys.argv[2], {"layer": sys.argv[3], "unit": "linear"})
 (pick,) = choices.picks(route, *asked)
 print(display.display_of(route, *pick.names).source)
 """
+
+
+def shown_source(plugin, folder, name, layer, **settings):
+    environment = {"PYTHONPATH": str(plugin), "GDAL_DRIVER_PATH": "disable", **settings}
+    script = "-W", "ignore", "-c", WITHOUT_THE_DRIVER
+    return run("/usr/bin/python3", *script, folder, name, layer, **environment).stdout.strip()
 
 
 @pytest.mark.parametrize("spelling", [r"C:\衛星 データ\p", r"\{}\C:\衛星 データ\p", r"C:\製品.zip"])
@@ -103,12 +110,17 @@ def test_its_vrts_open_on_this_gdal_from_anywhere(plugin, make, tmp_path, monkey
     sample = make("alos2-l11", into=tmp_path / "C:" / "衛星 データ" / "p", lines=600)
     shutil.make_archive(tmp_path / "C:" / "製品", "zip", sample.entry.parent)
     name = spelling.format(str(tmp_path).replace("/", "\\"))
-    environment = {"PYTHONPATH": str(plugin), "GDAL_DRIVER_PATH": "disable"}
-    source = run(
-        "/usr/bin/python3", "-W", "ignore", "-c", WITHOUT_THE_DRIVER, tmp_path, name, **environment
-    ).stdout.strip()
+    source = shown_source(plugin, tmp_path, name, "intensity")
     monkeypatch.chdir(tmp_path)
     with rasterio.open(source) as dataset:
         power = np.abs(stack(sample)) ** 2
         np.testing.assert_allclose(dataset.read((1, 2)), power, rtol=1e-5)
         assert dataset.overviews(3) == [2, 4] and len(dataset.gcps[0]) == 121
+
+
+def test_a_setting_of_gdal_does_not_move_a_product(plugin, make, tmp_path, monkeypatch):
+    entry = make("strix-ort", into=tmp_path / "C:" / "p").entry
+    source = shown_source(plugin, tmp_path, r"C:\p", "sigma0", GTIFF_POINT_GEO_IGNORE="YES")
+    monkeypatch.chdir(tmp_path)
+    with rasterio.open(source) as dataset:
+        assert dataset.transform.to_gdal() == gdal_ceos.open(entry).geotransform

@@ -46,6 +46,16 @@ def checked(subject: str, call: Callable[[], Any], warn: Warn = lambda message: 
     return result
 
 
+@contextmanager
+def _setting(key: str, value: str) -> Iterator[None]:
+    before = gdal.GetThreadLocalConfigOption(key, None)
+    gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        gdal.SetThreadLocalConfigOption(key, before)
+
+
 def category_names(band: Any) -> list[str]:
     return list(band.GetCategoryNames() or ())
 
@@ -82,6 +92,7 @@ class GdalStorage:
             raise TransferError(f"{path}: {errors[0]}")
         return bytes(data or b"")
 
+    @_setting("GTIFF_POINT_GEO_IGNORE", "NO")  # or PixelIsPoint would shift by half a pixel
     def raster(self, path: str, driver: str) -> RasterFacts:
         # With no siblings, no stray .aux.xml or world file changes it.
         only = {"allowed_drivers": [driver], "sibling_files": [name_of(path)]}
