@@ -6,7 +6,7 @@ import json
 import math
 
 from ..export.summary import facts
-from ..model.metadata import as_text, geolocation_items
+from ..model.metadata import as_text, with_geolocation
 from ..reading.dataset import Dataset
 
 
@@ -28,7 +28,7 @@ def as_json(dataset: Dataset) -> str:
         "path": dataset.path,
         "files": description.files,
         "metadata": dataset.metadata._asdict(),
-        "items": dict(description.metadata) | (geolocation_items(found) if found else {}),
+        "items": with_geolocation(description.metadata, found)[""],
         "width": description.width,
         "height": description.height,
         "bands": bands,

@@ -17,7 +17,7 @@ from ..model import options as vocabulary
 from ..model import paths
 from ..reading.dataset import Dataset
 from ..reading.filesystems import FileSystem
-from .convert import convert, drafted_item, item_beside
+from .convert import convert, item_beside, write_item
 from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
 
 
@@ -105,10 +105,7 @@ def run_job(job: Job) -> Outcome:
                 dataset = Dataset(job.source, {}).joined()
                 convert(dataset, job.destination, job.overwrite, with_item=job.with_item)
             elif job.with_item and not item_beside(job.destination).exists():
-                with drafted_item(
-                    Dataset(job.source, {}, quiet=True).joined(), job.destination, False
-                ):
-                    pass
+                write_item(Dataset(job.source, {}, quiet=True).joined(), job.destination)
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:

@@ -41,7 +41,7 @@ def convert(
     items = {**dataset.description.metadata, **provenance(dataset)}
     with ExitStack() as stack:
         if with_item:  # drafted first and named last, so that it never describes a missing file
-            stack.enter_context(drafted_item(dataset, destination, overwrite))
+            stack.enter_context(_drafted_item(dataset, destination, overwrite))
         draft = stack.enter_context(output_for(dataset, destination, overwrite))
         require_format(destination, "GeoTIFF")
         try:
@@ -56,8 +56,14 @@ def item_beside(output: Path) -> Path:
     return output.with_name(re.sub(r"(?i)\.tiff?$", "", output.name) + ".json")
 
 
+def write_item(dataset: Dataset, output: Path) -> None:
+    """For an output that was made without one."""
+    with _drafted_item(dataset, output, overwrite=False):
+        pass
+
+
 @contextmanager
-def drafted_item(dataset: Dataset, output: Path, overwrite: bool) -> Iterator[None]:
+def _drafted_item(dataset: Dataset, output: Path, overwrite: bool) -> Iterator[None]:
     with optional_imports():
         from .stac import output_item
     with output_for(dataset, item_beside(output), overwrite) as draft:

@@ -15,7 +15,7 @@ from rasterio.transform import Affine
 from ..errors import OptionError
 from ..formats.records.tiff import SAMPLE_TAGS, Tags, read_tags
 from ..model.description import Band, Description
-from ..model.metadata import geolocation_items
+from ..model.metadata import with_geolocation
 
 _GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844)
 
@@ -34,7 +34,6 @@ def describing_tags(
             for g in found.gcps
         ]
         profile |= {"crs": "EPSG:4326", "gcps": gcps}
-        items = {**items, **geolocation_items(found)}
     if not bands[0].palette:
         profile["photometric"] = "MINISBLACK"
     if bands[-1].color == "Alpha":
@@ -46,9 +45,8 @@ def describing_tags(
     ):
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         with cast("DatasetWriter", file.open("GTiff", 1, 1, len(bands), **profile)) as model:
-            model.update_tags(0, None, **items)
-            if found and found.rpc:
-                model.update_tags(0, "RPC", **found.rpc.as_metadata())
+            for domain, own in with_geolocation(items, found).items():
+                model.update_tags(0, domain or None, **own)
             for number, band in enumerate(bands, 1):
                 _describe_band(model, number, band)
         data = file.read()

@@ -62,14 +62,22 @@ def default_domain(metadata: Metadata) -> dict[str, str]:
     }
 
 
-def geolocation_items(geolocation: Geolocation) -> dict[str, str]:
-    """For the default domain: rasterio fails on an RPC domain with keys that are not numbers."""
-    items = {"GEOLOCATION_SOURCE": geolocation.source}
-    if geolocation.rpc and geolocation.locator:
-        items["RPC_HEIGHT_MODEL"] = "RANGE_DOPPLER" if geolocation.locator.has_height else "NONE"
-        items["RPC_MAX_ERROR_PIXELS"] = f"{geolocation.rpc.error:.2g}"
-        items["REFERENCE_HEIGHT"] = as_text(geolocation.locator.reference_height)
-    return items
+def with_geolocation(
+    items: Mapping[str, str], found: Geolocation | None
+) -> dict[str, dict[str, str]]:
+    """The default domain, and the RPC domain if there is one."""
+    domains = {"": dict(items)}
+    if found:
+        domains[""]["GEOLOCATION_SOURCE"] = found.source
+    if found and found.rpc:
+        domains["RPC"] = found.rpc.as_metadata()
+        if found.locator:  # rasterio fails on an RPC domain with values that are not numbers
+            domains[""] |= {
+                "RPC_HEIGHT_MODEL": "RANGE_DOPPLER" if found.locator.has_height else "NONE",
+                "RPC_MAX_ERROR_PIXELS": f"{found.rpc.error:.2g}",
+                "REFERENCE_HEIGHT": as_text(found.locator.reference_height),
+            }
+    return domains
 
 
 def flattened(record: Mapping[str, Any]) -> dict[str, str]:

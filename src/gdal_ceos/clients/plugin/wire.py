@@ -7,7 +7,7 @@ from typing import Any
 from ...formats.opening import Opened
 from ...geometry.projections import WGS84_WKT
 from ...model.description import Band, Domains, plain
-from ...model.metadata import flattened, geolocation_items
+from ...model.metadata import flattened, with_geolocation
 from ...model.paths import parent_of
 
 
@@ -45,10 +45,7 @@ def geolocation_part(opened: Opened) -> dict[str, Any]:
     found = opened.description.geolocation()
     if found is None:
         return {}
-    domains = {"": geolocation_items(found)}
-    if found.rpc:
-        domains["RPC"] = found.rpc.as_metadata()
-    return {"gcps": found.gcps, "crs": WGS84_WKT, "metadata": _domains(domains)}
+    return {"gcps": found.gcps, "crs": WGS84_WKT, "metadata": _domains(with_geolocation({}, found))}
 
 
 def records_part(opened: Opened, name: str) -> dict[str, Any]:

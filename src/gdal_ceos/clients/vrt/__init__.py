@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from ...errors import OptionError
 from ...geometry.projections import WGS84_WKT
 from ...model.description import Band, Description, Domains, MapSource
-from ...model.metadata import geolocation_items
+from ...model.metadata import with_geolocation
 from ...model.paths import as_gdal_path
 from .bands import BandWriter, Inexpressible
 from .elements import Element, add, dataset
@@ -22,18 +22,15 @@ def document(description: Description, home: str | None, has_lost_lines: bool) -
             "to_rasterio or `gdal-ceos convert`"
         )
     root = dataset(description.width, description.height)
-    domains = {"": dict(description.metadata)}
+    found = description.geolocation()
     if grid := description.map_grid:
         add(root, "SRS", grid.crs)  # with no axis mapping given, GDAL takes east first
         add(root, "GeoTransform", ", ".join(map(repr, grid.geotransform)))
-    elif found := description.geolocation():
+    elif found:
         listed = add(root, "GCPList", Projection=WGS84_WKT)
         for number, (pixel, line, x, y, z) in enumerate(found.gcps, 1):
             add(listed, "GCP", Id=number, Pixel=pixel, Line=line, X=x, Y=y, Z=z)
-        domains[""] |= geolocation_items(found)
-        if found.rpc:
-            domains["RPC"] = found.rpc.as_metadata()
-    _add_metadata(root, domains)
+    _add_metadata(root, with_geolocation(description.metadata, found))
 
     writer = BandWriter(description, lambda path: _name(path, home))
     for number, band in enumerate(bands, 1):

@@ -12,7 +12,7 @@ from ...formats.records.tiff import ASCII, DOUBLE, SHORT, Tag, Tags
 from ...geometry.projections import epsg_code
 from ...geometry.wkt import is_geographic
 from ...model.description import SAMPLES, Band, Description
-from ...model.metadata import geolocation_items
+from ...model.metadata import with_geolocation
 
 _FORMATS = {"u": 1, "i": 2, "f": 3, "c": 6}
 _LONGEST_CITATION = 2399
@@ -68,10 +68,7 @@ def _crs(wkt: str, entry: str) -> Tags:
 
 
 def _metadata(description: Description) -> str:
-    domains = {"": dict(description.metadata)}
-    if not description.map_grid and (found := description.geolocation()):
-        domains[""] |= geolocation_items(found)
-        domains["RPC"] = found.rpc.as_metadata() if found.rpc else {}
+    domains = with_geolocation(description.metadata, description.geolocation())
     root = ElementTree.Element("GDALMetadata")
 
     def add(text: object, **attributes: str) -> None:
