@@ -18,6 +18,14 @@ SLC = {"pixels": 9612, "lines": 13700}
 L15 = {"pixels": 12870, "lines": 13161}
 
 
+def evict(folder: Path) -> None:
+    """Drops its images from the page cache, which lets go only of what has been written out."""
+    os.sync()
+    for image in folder.glob("IMG-*"):
+        with image.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 class Scene:
     def __init__(self, folder: Path, kind: str, **size: int) -> None:
         if not any(folder.glob("VOL-*")):
@@ -50,8 +58,7 @@ class Scene:
         return str(path)
 
     def evict(self) -> None:
-        with self.image.open("rb") as file:
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        evict(self.folder)
 
 
 class Scenes:

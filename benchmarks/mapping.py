@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import Scene, Scenes, command, race, report
+from harness import Scene, Scenes, command, evict, race, report
 from reading import plain_read
 
 import gdal_ceos
@@ -88,7 +88,9 @@ def scaling(scenes: Scenes) -> None:
     if not scansar.exists():
         size = {"lines": 21000, "pixels": 5000, "bursts": 60, "line_rate": 400.0}
         write_sample("alos2-specan", scansar, polarizations=("HH",), **size)
-    print("\nPeak memory of convert at 25 m")
+    scenes.large_slc.evict()
+    evict(scansar)
+    print("\nPeak memory of convert at 25 m, cold")
     with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
         out = Path(folder, "out.tif")
         _peak("ten times the SLC, flattened", _flatten(scenes.large_slc, out, 25))
