@@ -82,9 +82,9 @@ def test_it_keeps_the_keys_of_sar_ceos(real_l15):
     for role, name in (("VOL", "x.vol"), ("LED", "x.led"), ("IMG-HH", "x.img")):
         os.link(one(real_l15, f"{role}-*"), real_l15 / name)
     theirs = gdal.OpenEx(str(real_l15 / "x.img"), allowed_drivers=["SAR_CEOS"]).GetMetadata()
-    ours = gdal.Open(str(one(real_l15, "IMG-HH-*"))).GetMetadata()
+    ours = gdal.Open(str(one(real_l15, "IMG-HH-*")))
     assert len(theirs) > 20
-    assert {key: ours.get(key) for key in theirs} == {
+    assert {key: ours.GetMetadataItem(key) for key in theirs} == {
         key: value.strip() for key, value in theirs.items()
     }
 
@@ -180,7 +180,8 @@ def test_a_file_over_4_gb(make):
     product = open_quietly(sample.entry)
     assert gdal.Open(str(image)).ReadAsArray(*window).tolist() == [[0, 3 - 4j]]
     assert product.read(window).tolist() == [[[0, 3 - 4j]]]
-    assert gdal.Open(product.to_vrt()).ReadAsArray(*window).tolist() == [[0, 3 - 4j]]
+    product.to_vrt(vrt := image.with_name("large.vrt"))
+    assert gdal.Open(str(vrt)).ReadAsArray(*window).tolist() == [[0, 3 - 4j]]
 
 
 @pytest.mark.parametrize("rotation", [0.0, -168.0])

@@ -22,6 +22,8 @@ def follow(page, folder, monkeypatch):
     monkeypatch.chdir(folder)
     monkeypatch.delenv("GDAL_DRIVER_PATH")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    # rasterio 1.5.0 does this in every read, and numpy 2.5 complains.
+    monkeypatch.setenv("PYTHONWARNINGS", "ignore:Setting the shape on a NumPy array")
     blocks = re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", (ROOT / page).read_text())
     programs = {"sh": ("bash", "-ec"), "python": (sys.executable, "-c")}
     return "".join(run(*programs[language], code).stderr for language, code in blocks)

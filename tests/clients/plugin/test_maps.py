@@ -1,12 +1,13 @@
 """Maps through the plugin, against Product.read and against GDAL's own warper and PROJ."""
 
 import json
+import os
 import shutil
 
 import numpy as np
 import pytest
 import rasterio
-from osgeo import gdal
+from osgeo import gdal, osr
 from support import decibels, run
 from terrain import HILLS, inner, rewritten, scene_on
 
@@ -48,7 +49,10 @@ def test_the_geoid_is_what_proj_makes_of_it_and_a_dem_may_be_tiles(hills, tmp_pa
     entry, dem = hills
     srtm = rewritten(dem, tmp_path / "srtm.tif", crs="EPSG:4326+5773")
     lifted = tmp_path / "lifted.tif"
-    run("gdalwarp", "-s_srs", "EPSG:4326+5773", "-t_srs", "EPSG:4979", srtm, lifted)
+    # PROJ leaves heights unchanged where it lacks the grid, which Debian keeps here.
+    folders = os.pathsep.join([*osr.GetPROJSearchPaths(), "/usr/share/proj"])
+    datums = "-s_srs", "EPSG:4326+5773", "-t_srs", "EPSG:4979"
+    run("gdalwarp", *datums, srtm, lifted, PROJ_DATA=folders)
     for name, left in (("west", 0), ("east", 240)):
         run("gdal_translate", "-srcwin", left, 0, 240, 390, srtm, tmp_path / f"{name}.tif")
     run(

@@ -25,7 +25,8 @@ def routes(request, make_once):
     name = f"CEOS_PRODUCT:LAYER={'SIGMA0' if derived else 'DN'}:{sample.entry}"
     product = gdal_ceos.open(name)
     expected = (mean_power(stack(sample)) * 10**-8.3).astype("f4") if derived else stack(sample)
-    return expected, product, gdal.Open(name), gdal.Open(product.to_vrt())
+    product.to_vrt(vrt := sample.entry.with_name(f"{request.param}.vrt"), overwrite=True)
+    return expected, product, gdal.Open(name), gdal.Open(str(vrt))
 
 
 @given(
