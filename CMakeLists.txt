@@ -14,7 +14,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${CEOS_WERROR}>:-Werror>)
 add_compile_definitions(_FILE_OFFSET_BITS=64)
 if(CEOS_SANITIZE)
-  add_compile_options(-g -fsanitize=${CEOS_SANITIZE} -fno-sanitize-recover=all)
+  add_compile_options(-g1 -fsanitize=${CEOS_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${CEOS_SANITIZE})
 endif()
 
