@@ -3,6 +3,7 @@
 import http.server
 import os
 import re
+import shutil
 import struct
 import subprocess
 import sys
@@ -110,6 +111,11 @@ def run(*arguments, check=True, **variables):
     assert "Traceback" not in done.stderr, done.stderr
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
+
+
+def qgis_python():
+    """The interpreter that QGIS was built for, which lies beside it."""
+    return Path(shutil.which("qgis")).with_name("python3")
 
 
 def cli(*arguments, **options):

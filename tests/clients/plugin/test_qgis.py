@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from support import metres_between, run
+from support import metres_between, qgis_python, run
 
 import gdal_ceos
 
@@ -16,7 +16,7 @@ def test_layers_are_offered_saved_and_drawn_in_place(make, tmp_path):
         for kind in ("alos2-l15", "alos2-l11")
     ]
     script = Path(__file__).with_name("qgis_script.py")
-    done = run("/usr/bin/python3", script, tmp_path, *(sample.entry for sample in samples))
+    done = run(qgis_python(), script, tmp_path, *(sample.entry for sample in samples))
     extents = json.loads(done.stdout.splitlines()[-1])
     assert len(extents) == 3
     for name, (left, top, width, height) in extents.items():

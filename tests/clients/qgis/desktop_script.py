@@ -47,6 +47,12 @@ def wait(is_done=lambda: True, at_least=0.0):
         time.sleep(0.002)
 
 
+def settle():
+    """The canvas follows a change of layers, and sets the project's CRS, in later events."""
+    for _ in range(3):
+        QgsApplication.processEvents()
+
+
 def messages():
     bar = iface.messageBar()
     found = [each.toPlainText() for item in bar.items() for each in item.findChildren(QTextBrowser)]
@@ -71,6 +77,7 @@ def described(layer, name):
         "name": layer.name(),
         "group": project.layerTreeRoot().findLayer(layer).parent().name(),
         "source": layer.source(),
+        "project has a CRS": project.crs().isValid(),
         "bands": renderer.usesBands(),
         "classes": [each.label for each in getattr(renderer, "classes", list)()],
         "picture": str(folder / f"{name}.png"),
@@ -85,6 +92,7 @@ def step(name, action):
     except Exception as error:
         report[f"{name} error"] = f"{type(error).__name__}: {error}"
     wait(lambda: not QgsApplication.taskManager().count(), 0.15)
+    settle()
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     report[name] = [described(layer, f"{name} {n}") for n, layer in enumerate(layers)]
     report[f"{name} messages"] = messages()
@@ -94,6 +102,7 @@ def step(name, action):
         iface.mainWindow().grab().save(str(folder / f"window {name}.png"))
     iface.mapCanvas().stopRendering()
     project.clear()
+    settle()
 
 
 def drop(data):

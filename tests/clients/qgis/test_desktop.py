@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from support import cli, metres_between, run, sibling
+from support import cli, metres_between, qgis_python, run, sibling
 
 import gdal_ceos
 from gdal_ceos.clients.plugin.installation import plugin_dir
@@ -104,7 +104,7 @@ def seen(request, products, tmp_path_factory):
         *("--globalsettingsfile", settings),
         QGIS_JOB=str(folder / "job.json"),
         GDAL_DRIVER_PATH=str(plugin_dir()) if request.param == "driver" else "disable",
-        PATH="/usr/bin:/bin",
+        PATH=f"{qgis_python().parent}:/usr/bin:/bin",
         HOME=str(folder),
         LC_ALL="C.UTF-8",
     )
@@ -178,6 +178,9 @@ def check_place(seen, products):
     assert (
         metres_between(drawn, gdal_ceos.open(products["spot"]).pixel_to_ground(389.5, 139.5)) < 12
     )
+    # Without one, QGIS would draw degrees and metres on the same axes.
+    for way in ("slc", "relief", "mos", "scansar", "drop l15", "double click", "dialog"):
+        assert seen[way][0]["project has a CRS"], way
 
 
 def check_messages(seen, products):

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 import rasterio
-from support import cli, run, stack
+from support import cli, qgis_python, run, stack
 
 import gdal_ceos
 from gdal_ceos.model import paths
@@ -101,7 +101,7 @@ print(display.display_of(route, *pick.names).source)
 def shown_source(plugin, folder, name, layer, **settings):
     environment = {"PYTHONPATH": str(plugin), "GDAL_DRIVER_PATH": "disable", **settings}
     script = "-W", "ignore", "-c", WITHOUT_THE_DRIVER
-    return run("/usr/bin/python3", *script, folder, name, layer, **environment).stdout.strip()
+    return run(qgis_python(), *script, folder, name, layer, **environment).stdout.strip()
 
 
 @pytest.mark.parametrize("spelling", [r"C:\衛星 データ\p", r"\{}\C:\衛星 データ\p", r"C:\製品.zip"])
