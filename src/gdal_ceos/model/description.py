@@ -21,6 +21,11 @@ SAMPLES = {
     "float32": ("Float32", 4),
     "complex64": ("CFloat32", 8),
 }
+_SMALLEST_OVERVIEW_SIDE = 256  # as in the driver
+
+
+def overview_factors(width: int, height: int) -> list[int]:
+    return [2 << n for n in range(32) if max(width, height) > _SMALLEST_OVERVIEW_SIDE << n]
 
 
 def plain(value: Any) -> Any:

@@ -12,12 +12,12 @@ from xml.etree import ElementTree
 from osgeo import gdal
 
 from ...model.colours import PERCENTILES, channels
+from ...model.description import overview_factors
 from ..vrt.elements import add
 from .routes import Route
 from .storage import category_names, checked, palette_of
 
 _SAMPLE_SIDE = 256
-_SMALLEST_OVERVIEW_SIDE = 256
 
 
 class Display(NamedTuple):
@@ -91,8 +91,7 @@ def _wrapper(dataset: Any, shown: list[int]) -> str:
             copy.deepcopy(part) for band in bands for part in band if part.tag.endswith("Source")
         )
     # Without these QGIS would warp every sample of an image in slant range.
-    side = max(dataset.RasterXSize, dataset.RasterYSize)
-    factors = [2 << n for n in range(20) if side > _SMALLEST_OVERVIEW_SIDE << n]
-    if factors := [n for n in factors if n <= min(dataset.RasterXSize, dataset.RasterYSize)]:
+    size = dataset.RasterXSize, dataset.RasterYSize
+    if factors := [n for n in overview_factors(*size) if n <= min(size)]:
         add(root, "OverviewList", " ".join(map(str, factors)), resampling="nearest")
     return ElementTree.tostring(root, encoding="unicode")

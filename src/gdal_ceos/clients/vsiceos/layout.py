@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from ... import _kernel
 from ...formats.records.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
-from ...model.description import SAMPLES, Description, RecordSource
+from ...model.description import SAMPLES, Description, RecordSource, overview_factors
 from ...reading.dataset import Dataset
 from .tags import describing_tags
 
 Size = tuple[int, int]  # width, height
 
 _TILE = 2048, 256  # wide, because each line of a tile costs a call to the system
-_SMALLEST_OVERVIEW_SIDE = 256  # as in the plugin
 _MASK_TAGS = {254: Tag(LONG, (4,)), 258: Tag(SHORT, (8,)), 262: Tag(SHORT, (4,))}
 
 
@@ -62,9 +61,8 @@ def _images(dataset: Dataset) -> Iterator[_Image]:
     if dataset.may_have_lost_lines():
         yield _Image(_MASK_TAGS, [_kernel.line_mask(readers)], size, _tile(description, size), 1)
     tags = {code: tag for code, tag in tags.items() if code in SAMPLE_TAGS} | {254: Tag(LONG, (1,))}
-    factor, averages = 1, all(band.derivation and band.derivation.averages for band in bands)
-    while averages and max(size) > factor * _SMALLEST_OVERVIEW_SIDE:
-        factor *= 2
+    averages = all(band.derivation and band.derivation.averages for band in bands)
+    for factor in overview_factors(*size) if averages else ():
         smaller = -(-size[0] // factor), -(-size[1] // factor)
         yield _Image(tags, readers, smaller, _tile(description, smaller), sample_bytes)
 
