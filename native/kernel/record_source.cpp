@@ -12,11 +12,18 @@ constexpr int64_t kMaxStride = 32 << 20;
 constexpr int64_t kMaxStart = int64_t{1} << 48;
 // Unwanted bytes up to this many cost less than another request.
 constexpr int64_t kMaxGapBytes = 32 << 10;
-// The system copies a third faster in calls of over a megabyte than in calls of one line.
-constexpr int64_t kBytesPerCall = 2 << 20;
 constexpr size_t kMaxLinesPerCall = 256;
 // For fewer lines, to ask whether they are cached costs too large a part of reading them.
 constexpr size_t kMinLinesExpected = 64, kMaxLinesExpected = 512;
+
+// What one call reads is used straight after, so it should fit the core's own cache. AMD's shared
+// cache is fast enough, and there the system copies a third faster in calls of over a megabyte.
+int64_t bytes_per_call() {
+#ifdef CEOS_X86
+  if (__builtin_cpu_is("amd")) return 2 << 20;
+#endif
+  return 384 << 10;
+}
 
 uint32_t big_endian_word(const std::byte* bytes) {
   uint32_t word = 0;
@@ -64,7 +71,7 @@ size_t RecordSource::lines_at_once(Span columns) const {
   // A power of two, so that the usual looks do not straddle groups.
   size_t lines = 1;
   while (lines < kMaxLinesPerCall &&
-         static_cast<int64_t>(2 * lines) * layout_.stride <= kBytesPerCall)
+         static_cast<int64_t>(2 * lines) * layout_.stride <= bytes_per_call())
     lines *= 2;
   return lines;
 }

@@ -196,9 +196,14 @@ void large_requests_share_threads_and_a_file() {
 // A wide image is read a few lines at a time.
 void cells_straddle_groups_of_lines() {
   for (const bool cheap : {true, false}) {
-    const Image image(20'000, 40, cheap);
-    const Cells columns = Cells::regular(0, 5'000, 4);
-    CHECK(RecordSource(image.file, image.layout).lines_at_once(columns.extent()) == 8);
+    const auto in_eights = [&](int64_t width) {
+      const Image line(width, 1, cheap);
+      return RecordSource(line.file, line.layout).lines_at_once({0, width}) == 8;
+    };
+    const int64_t width = in_eights(4'000) ? 4'000 : 20'000;  // it depends on the processor
+    CHECK(in_eights(width));
+    const Image image(width, 40, cheap);
+    const Cells columns = Cells::regular(0, width / 4, 4);
     for (const int64_t looks : {5, 19}) {
       check_derived(image, Cells::regular(1, 38 / looks, looks), columns, looks == 5 && cheap);
     }
