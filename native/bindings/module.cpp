@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "loops.h"
-#include "map/relief.h"
+#include "map/survey.h"
 #include "parallel.h"
 #include "reader.h"
 #include "served.h"
@@ -69,6 +69,8 @@ class CallbackSource final : public DecodedSource {
       : DecodedSource(source["width"].integer(), source["height"].integer(),
                       sample_named(source["sample"].text())),
         read_(std::move(read)) {}
+
+  bool concurrent() const override { return true; }
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override {

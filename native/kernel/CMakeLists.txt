@@ -1,9 +1,9 @@
 add_library(ceos_kernel STATIC
-  cell_means.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp parallel.cpp
+  cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp parallel.cpp
   reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp spooled_file.cpp stored.cpp
   tiled_file.cpp
   map/horizon.cpp map/integrals.cpp map/lattice.cpp map/map_source.cpp map/mesh.cpp map/painter.cpp
-  map/plan.cpp map/relief.cpp map/site.cpp map/strip.cpp)
+  map/plan.cpp map/height_tiles.cpp map/survey.cpp map/voids.cpp map/relief.cpp map/site.cpp map/strip.cpp)
 target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.

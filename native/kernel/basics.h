@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 namespace ceos {
 
@@ -30,13 +31,22 @@ constexpr int64_t size_of(Sample sample) {
   return 0;
 }
 
+template <class Value>
+Value named(const std::string& name, const char* what,
+            std::initializer_list<std::pair<const char*, Value>> table) {
+  for (const auto& [own, value] : table) {
+    if (name == own) return value;
+  }
+  throw Error(std::string("unknown ") + what + " '" + name + "'");
+}
+
 inline Sample sample_named(const std::string& name) {
-  if (name == "uint8") return Sample::UInt8;
-  if (name == "uint16") return Sample::UInt16;
-  if (name == "int16") return Sample::Int16;
-  if (name == "float32") return Sample::Float32;
-  if (name == "complex64") return Sample::CFloat32;
-  throw Error("unknown sample type '" + name + "'");
+  return named<Sample>(name, "sample type",
+                       {{"uint8", Sample::UInt8},
+                        {"uint16", Sample::UInt16},
+                        {"int16", Sample::Int16},
+                        {"float32", Sample::Float32},
+                        {"complex64", Sample::CFloat32}});
 }
 
 // The half-open range [begin, end).
@@ -45,6 +55,11 @@ struct Span {
   int64_t end = 0;
   int64_t size() const { return end - begin; }
 };
+
+// Its size is 0 or less where they share nothing.
+inline Span common(Span a, Span b) {
+  return {a.begin > b.begin ? a.begin : b.begin, a.end < b.end ? a.end : b.end};
+}
 
 inline void require(bool holds, const char* what) {
   if (!holds) throw Error(std::string("invalid read request: ") + what);

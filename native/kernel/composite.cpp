@@ -8,37 +8,29 @@
 #include "stored.h"
 
 namespace ceos {
-namespace {
 
-using Sources = std::vector<std::shared_ptr<const Source>>;
-
-int64_t total_height(const Sources& segments) {
-  int64_t height = 0;
-  for (const auto& segment : segments) {
-    require(segment->width() == segments[0]->width() && segment->sample() == segments[0]->sample(),
-            "segments that differ");
-    height += segment->height();
+JoinedSource::JoinedSource(int64_t width, int64_t height, Sample sample, std::vector<Piece> pieces,
+                           double fill)
+    : DecodedSource(width, height, sample), pieces_(std::move(pieces)), fill_(fill) {
+  for (const Piece& piece : pieces_) {
+    require(piece.source->sample() == sample, "pieces that differ");
+    concurrent_ = concurrent_ && piece.source->concurrent();
   }
-  return height;
 }
 
-}  // namespace
-
-StackedSource::StackedSource(Sources segments)
-    : DecodedSource(segments.at(0)->width(), total_height(segments), segments.at(0)->sample()),
-      segments_(std::move(segments)) {}
-
-void StackedSource::decode(Span lines, Span columns, std::byte* into) const {
-  const int64_t size = size_of(sample());
-  int64_t top = 0;
-  for (const auto& segment : segments_) {
-    const Span part{std::max(lines.begin, top), std::min(lines.end, top + segment->height())};
-    if (part.size() > 0) {
-      read_stored(*segment,
-                  rectangle({part.begin - top, part.end - top}, columns,
-                            into + (part.begin - lines.begin) * columns.size() * size, size));
-    }
-    top += segment->height();
+void JoinedSource::decode(Span lines, Span columns, std::byte* into) const {
+  const int64_t size = size_of(sample()), pitch = columns.size() * size;
+  fill_samples(sample(), fill_, lines.size() * columns.size(), into);
+  for (const auto& [source, left, top] : pieces_) {
+    const Span down = common(lines, {top, top + source->height()});
+    const Span across = common(columns, {left, left + source->width()});
+    if (down.size() <= 0 || across.size() <= 0) continue;
+    std::byte* first =
+        into + (down.begin - lines.begin) * pitch + (across.begin - columns.begin) * size;
+    Request request = rectangle({down.begin - top, down.end - top},
+                                {across.begin - left, across.end - left}, first, size);
+    request.output.line_stride = pitch;
+    read_stored(*source, request);
   }
 }
 

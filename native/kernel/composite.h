@@ -7,15 +7,26 @@
 
 namespace ceos {
 
-// Segments of one width and type, each below the last.
-class StackedSource final : public DecodedSource {
+// Pieces of one type side by side: the segments of a file, or the tiles of a mosaic.
+// Where there is none, samples have the value `fill`.
+class JoinedSource final : public DecodedSource {
  public:
-  explicit StackedSource(std::vector<std::shared_ptr<const Source>> segments);
+  struct Piece {
+    std::shared_ptr<const Source> source;
+    int64_t left, top;
+  };
+
+  JoinedSource(int64_t width, int64_t height, Sample sample, std::vector<Piece> pieces,
+               double fill);
+
+  bool concurrent() const override { return concurrent_; }
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override;
 
-  std::vector<std::shared_ptr<const Source>> segments_;
+  std::vector<Piece> pieces_;
+  double fill_;
+  bool concurrent_ = true;
 };
 
 // Real samples as Float32, and NaN wherever a second raster has the value `outside`.
@@ -23,6 +34,8 @@ class FramedSource final : public DecodedSource {
  public:
   FramedSource(std::shared_ptr<const Source> values, std::shared_ptr<const Source> guide,
                double outside);
+
+  bool concurrent() const override { return values_->concurrent() && guide_->concurrent(); }
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override;

@@ -15,13 +15,22 @@ void Node::add(std::string name, Node item) {
 }
 
 const Node& Node::operator[](const char* name) const {
+  const Node& found = optional(name);
+  if (&found == &kNull) throw Error(std::string("a description lacks '") + name + "'");
+  return found;
+}
+
+const Node& Node::optional(const char* name) const {
   for (size_t i = 0; i < names_.size(); ++i) {
     if (names_[i] == name) return items_[i];
   }
   return kNull;
 }
 
-const Node& Node::at(size_t index) const { return index < items_.size() ? items_[index] : kNull; }
+const Node& Node::at(size_t index) const {
+  require(index < items_.size(), "a list is too short");
+  return items_[index];
+}
 
 double Node::number() const {
   using Limits = std::numeric_limits<double>;
@@ -31,7 +40,7 @@ double Node::number() const {
 }
 
 int64_t Node::integer() const {
-  require(std::abs(number_) < 9e15, "a whole number");
+  require(given_ && text_.empty() && std::abs(number_) < 9e15, "a whole number");
   return static_cast<int64_t>(number_);
 }
 

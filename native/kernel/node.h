@@ -8,7 +8,8 @@
 
 namespace ceos {
 
-// A number, a text, a list or a record. What is not there reads as null, zero or empty.
+// A number, a text, a list, a record, or null. Asking a record for a field that it lacks is an
+// error, as is asking null for a whole number.
 class Node {
  public:
   Node() = default;
@@ -20,6 +21,9 @@ class Node {
 
   bool given() const { return given_; }
   const Node& operator[](const char* name) const;
+  const Node& optional(const char* name) const;  // null where it is lacking
+  // The name of the Python class that a record was made from.
+  const std::string& kind() const { return (*this)["kind"].text(); }
   const Node& at(size_t index) const;
   const std::vector<Node>& items() const { return items_; }
   const std::string& text() const { return text_; }

@@ -24,6 +24,7 @@ RecordLayout layout_from(const Node& source) {
   layout.first_line = source["first_line"].integer();
   layout.stride = source["stride"].integer();
   layout.pixel_offset = source["pixel_offset"].integer();
+  layout.big_endian = source["big_endian"].flag();
   layout.marker = word_from(source["marker"]);
   layout.counter = word_from(source["counter"]);
   layout.lost = word_from(source["lost"]);
@@ -38,27 +39,56 @@ Derivation derivation_from(const Node& step) {
   derivation.gain = step["gain"].number();
   derivation.bias = step["bias"].number();
   derivation.nodata = step["nodata"].number();
-  const Node& grid = step["grid"];
-  derivation.grid = {grid["lines"].numbers(), grid["pixels"].numbers(), grid["values"].numbers()};
+  if (const Node& grid = step["grid"]; grid.given()) {
+    derivation.grid = {grid["lines"].numbers(), grid["pixels"].numbers(), grid["values"].numbers()};
+  }
   return derivation;
+}
+
+using Made = std::shared_ptr<const Source>;
+
+Made record_source(const Node& source, Host& host) {
+  return std::make_shared<RecordSource>(host.file(source["path"].text()), layout_from(source));
+}
+
+Made driver_source(const Node& source, Host& host) {
+  const Node& block = source["block"];
+  if (!block.given()) return host.raster(source);
+  return std::make_shared<ChunkedSource>(host.raster(source), block.at(0).integer(),
+                                         block.at(1).integer(), host.chunks);
+}
+
+Made framed_source(const Node& source, Host& host) {
+  return std::make_shared<FramedSource>(make_source(source["values"], host),
+                                        make_source(source["guide"], host),
+                                        source["outside"].number());
+}
+
+Made joined_source(const Node& source, Host& host) {
+  std::vector<JoinedSource::Piece> pieces;
+  for (const Node& each : source["pieces"].items()) {
+    pieces.push_back(
+        {make_source(each["source"], host), each["left"].integer(), each["top"].integer()});
+  }
+  return std::make_shared<JoinedSource>(source["width"].integer(), source["height"].integer(),
+                                        sample_named(source["sample"].text()), std::move(pieces),
+                                        source["fill"].number());
+}
+
+Made map_source(const Node& source, Host& host) {
+  return std::make_shared<map::MapSource>(source, host);
 }
 
 }  // namespace
 
 std::shared_ptr<const Source> make_source(const Node& source, Host& host) {
-  if (source["driver"].given()) return host.raster(source);
-  if (source["strips"].given()) return std::make_shared<map::MapSource>(source, host);
-  if (source["guide"].given()) {
-    return std::make_shared<FramedSource>(make_source(source["values"], host),
-                                          make_source(source["guide"], host),
-                                          source["outside"].number());
-  }
-  if (source["segments"].given()) {
-    std::vector<std::shared_ptr<const Source>> segments;
-    for (const Node& each : source["segments"].items()) segments.push_back(make_source(each, host));
-    return std::make_shared<StackedSource>(std::move(segments));
-  }
-  return std::make_shared<RecordSource>(host.file(source["path"].text()), layout_from(source));
+  using Maker = Made (*)(const Node&, Host&);
+  return named<Maker>(source.kind(), "source",
+                      {{"RecordSource", record_source},
+                       {"DriverSource", driver_source},
+                       {"FramedSource", framed_source},
+                       {"JoinedSource", joined_source},
+                       {"MapSource", map_source}})(source, host);
 }
 
 Reader make_reader(const Node& band, Host& host) {

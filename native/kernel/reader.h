@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "chunked.h"
 #include "file.h"
 #include "node.h"
 #include "request.h"
@@ -18,6 +19,8 @@ class Host {
   // A band that one of GDAL's drivers decodes. With no driver named it is a user's own raster:
   // any driver may open it, and what its mask hides is NaN.
   virtual std::shared_ptr<const Source> raster(const Node& source) = 0;
+
+  const std::shared_ptr<ChunkCache> chunks = std::make_shared<ChunkCache>();
 };
 
 struct Reader {

@@ -34,7 +34,7 @@ uint32_t big_endian_word(const std::byte* bytes) {
 }  // namespace
 
 RecordSource::RecordSource(std::shared_ptr<const File> file, RecordLayout layout)
-    : Source(layout.width, layout.height, layout.sample, true),
+    : Source(layout.width, layout.height, layout.sample, layout.big_endian),
       file_(std::move(file)),
       layout_(std::move(layout)),
       findings_(static_cast<size_t>(height())) {

@@ -1,4 +1,4 @@
-// Big-endian samples in records of one length, one line to a record.
+// Samples in records of one length, one line to a record.
 // Thread safety: as safe as its File.
 #pragma once
 
@@ -20,6 +20,7 @@ struct Word {
 struct RecordLayout {
   std::string name;  // of the file, for messages
   Sample sample = Sample::UInt8;
+  bool big_endian = true;
   int64_t width = 0;
   int64_t height = 0;
   int64_t start = 0;         // where the file's line 0 has its record

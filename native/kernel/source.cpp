@@ -4,6 +4,21 @@
 
 namespace ceos {
 
+void fill_samples(Sample sample, double value, int64_t count, std::byte* into) {
+  const auto fill = [&](auto typed) {
+    for (int64_t i = 0; i < count; ++i)
+      std::memcpy(into + i * size_of(sample), &typed, sizeof typed);
+  };
+  const auto whole = static_cast<int32_t>(value >= -32768 && value <= 65535 ? value : 0);
+  switch (sample) {
+    case Sample::UInt8: return fill(static_cast<uint8_t>(whole));
+    case Sample::UInt16:
+    case Sample::Int16: return fill(static_cast<uint16_t>(whole));
+    case Sample::Float32: return fill(static_cast<float>(value));
+    case Sample::CFloat32: return fill(0.0);
+  }
+}
+
 Source::Source(int64_t width, int64_t height, Sample sample, bool big_endian)
     : width_(width), height_(height), sample_(sample), needs_swap_(big_endian != kHostIsBigEndian) {
   require_size(width, height);

@@ -60,6 +60,9 @@ class DecodedSource : public Source {
   virtual void decode(Span lines, Span columns, std::byte* into) const = 0;
 };
 
+// In native byte order. Complex samples become 0.
+void fill_samples(Sample sample, double value, int64_t count, std::byte* into);
+
 // The most that one coalesced read or one decoded rectangle holds, unless a single line is longer.
 constexpr int64_t kBatchBytes = 8 << 20;
 

@@ -75,17 +75,12 @@ struct Image {
         put(word);
       }
     }
-    layout = {"image",
-              Sample::CFloat32,
-              width,
-              height,
-              kStart,
-              0,
-              stride,
-              kPrefix,
-              {0, static_cast<uint32_t>(stride)},
-              {},
-              {4, 1}};
+    layout = {"image", Sample::CFloat32,
+              true,    width,
+              height,  kStart,
+              0,       stride,
+              kPrefix, {0, static_cast<uint32_t>(stride)},
+              {},      {4, 1}};
   }
 
   const float* at(int64_t x, int64_t y) const { return parts.data() + 2 * (y * layout.width + x); }

@@ -69,6 +69,12 @@ struct Patterns final : Host {
   }
 };
 
+Node driver_source(const std::string& name) {
+  return record({{"kind", Node(std::string("DriverSource"))},
+                 {"driver", Node(name)},
+                 {"block", list({64, 16})}});
+}
+
 // At the equator, seen from the west by a sensor that flies north.
 Reader map_of(const std::string& layer) {
   const auto text = [](const std::string& value) { return Node(value); };
@@ -76,25 +82,35 @@ Reader map_of(const std::string& layer) {
     return {kRadius + 6e5, -4e5, 4 * line - 850, 0, 0, 1, 0, std::hypot(6e5, 4e5) + 2 * pixel};
   });
   Node strips;
-  strips.add("", record({{"band", record({{"source", record({{"driver", text("image")}})}})},
+  strips.add("", record({{"band", record({{"source", driver_source("image")}, {"derivation", {}}})},
                          {"image", list({0, 0, 200, 200})},
                          {"reach", list({-9, -9, 200, 200})},
                          {"model", model},
                          {"side", Node(1)},
                          {"looks", list({1, 1})}}));
-  const Node relief = record({{"source", record({{"driver", text("dem")}})},
-                              {"period", Node(0)},
-                              {"scale", Node(1)},
-                              {"offset", Node(0)}});
-  const Node pixels = lattice(kSide, [](double x, double y) {
-    return std::vector{x / 2 - 3, y / 2};
-  });
+  Node tiles;
+  tiles.add("", record({{"source", driver_source("dem")},
+                        {"scale", Node(1)},
+                        {"offset", Node(0)},
+                        {"first", list({0, 0.25})},
+                        {"step", list({1, 1})},
+                        {"covered", {}}}));
+  const Node shores =
+      record({{"window", list({0, 0, 20, 10})}, {"cell", Node(10)}, {"sea", text("10")}});
+  const Node relief = record(
+      {{"tiles", tiles}, {"period", Node(0)}, {"sea", {}}, {"span", Node(4)}, {"shores", shores}});
+  const Node pixels =
+      lattice(kSide, [](double x, double y) { return std::vector{x / 2 - 3, y / 2}; });
   const Node normals = lattice(kSide, [](double x, double y) {
     return std::vector{1.0, x * kCell / kRadius, -y * kCell / kRadius};
   });
   Patterns host;
   return make_reader(
-      record({{"source", record({{"strips", strips},
+      record({{"derivation", {}},
+              {"source", record({{"kind", text("MapSource")},
+                                 {"strips", strips},
+                                 {"geoid", {}},
+                                 {"void_height", Node(50)},
                                  {"layer", text(layer)},
                                  {"width", Node(kSide)},
                                  {"height", Node(kSide)},

@@ -60,13 +60,17 @@ void Mesh::read_heights(const Site& site) {
   for (size_t row = 0, vertex = 0; row < side_; ++row) {
     for (size_t k = 0; k < 3; ++k) expand(fields_[k], static_cast<double>(row), rows_[k]);
     for (size_t column = 0; column < side_; ++column, ++vertex) {
-      const double height = site.dem.smooth({rows_[0][column], rows_[1][column]});
-      voids_[vertex] = std::isnan(height);
-      found.include(heights_[vertex] = rows_[2][column] + (std::isnan(height) ? 0 : height));
+      const Point pixel{rows_[0][column], rows_[1][column]};
+      const double height = site.dem.smooth(pixel);
+      const bool is_known = !std::isnan(height);
+      voids_[vertex] = is_known ? site.dem.is_guessed(pixel) : kGuessed | kNoHeight;
+      heights_[vertex] = rows_[2][column] + (is_known ? height : plan_->void_height);
+      if (!voids_[vertex]) found.include(heights_[vertex]);
     }
   }
+  if (!found.any()) found = {0, 1000};
   middle_height_ = (found.low + found.high) / 2;
-  height_span_ = std::max(10.0, (found.high - found.low) / 2);
+  height_span_ = std::max(100.0, (found.high - found.low) / 2);
 }
 
 Box Mesh::project(const Strip& strip) {

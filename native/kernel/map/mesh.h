@@ -26,10 +26,13 @@ class Mesh {
     const double* h = &heights_[facet];
     return (h[0] + h[1] + h[side_] + h[side_ + 1]) / 4;
   }
-  bool has_void(size_t facet) const {
+  // The heights of its corners, as one set of flags.
+  enum Doubt : uint8_t { kGuessed = 1, kNoHeight = 2 };
+  int doubts(size_t facet) const {
     const uint8_t* v = &voids_[facet];
     return v[0] | v[1] | v[side_] | v[side_ + 1];
   }
+  bool lacks_height(size_t vertex) const { return voids_[vertex] & kNoHeight; }
   double sea_level() const { return sea_level_; }
   // Makes ready for the facets of a row.
   void enter_row(size_t row);
@@ -65,7 +68,7 @@ inline Facet Mesh::facet(size_t row, size_t column) const {
   const View& view = views_[node_before_[row] * nodes_ + node_before_[column]];
   const double* h = &heights_[first];
   const double rise = h[side_ + 1] - h[0], twist = h[1] - h[side_];
-  const double run = has_void(first) ? 0 : 0.5 / step_;
+  const double run = 0.5 / step_;
   const double along = (rise + twist) * run / view.frame.row_step;
   const double across =
       ((rise - twist) * run - along * view.frame.down_step.x) / view.frame.down_step.y;

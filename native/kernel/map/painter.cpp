@@ -76,7 +76,7 @@ void Painter::pick_nearest(const Strip& strip, Tile& tile, std::vector<bool>& do
   read_line_mask({strip.reader.source.get()}, rectangle(lines, {0, 1}, sound.data(), 1));
   for (size_t cell = 0; cell < done.size(); ++cell) {
     const Point place = mesh_.place(cell);
-    if (done[cell] || !strip.image.holds(place)) continue;
+    if (done[cell] || mesh_.lacks_height(cell) || !strip.image.holds(place)) continue;
     const int64_t line = static_cast<int64_t>(place.y) - lines.begin;
     const int64_t pixel = static_cast<int64_t>(place.x) - pixels.begin;
     if (!sound[static_cast<size_t>(line)]) continue;
@@ -166,9 +166,11 @@ inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral m
     tally.sum += sum;
     tally.weight += weight;
   };
+  const size_t index = row * static_cast<size_t>(plan_.tile * plan_.split + 1) + column;
+  const int doubts = mesh_.doubts(index);
+  if ((doubts & Mesh::kNoHeight) && layer != Layer::Mask) return;
   tally.cover += static_cast<float>(mean.area);
   tally.seen += is_seen;
-  const size_t index = row * static_cast<size_t>(plan_.tile * plan_.split + 1) + column;
   if (layer == Layer::Height) return add(mesh_.height(index), 1);
   if (layer == Layer::Mean && (!plan_.dem || plan_.split == 1)) return add(mean.sum, mean.area);
   const Facet facet = mesh_.facet(row, column);
@@ -178,7 +180,7 @@ inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral m
     return add(kDegrees * std::atan2(length(cross(facet.normal, facet.toward)), facet.lit), 1);
   }
 
-  const bool has_void = mesh_.has_void(index);
+  const bool has_void = doubts;
   const double height = mesh_.height(index) - mesh_.sea_level();
   const Class found = has_void         ? kValid
                       : facet.lit <= 0 ? kShadow

@@ -29,7 +29,8 @@ Plan::Plan(const Node& description, Host& host)
       tile(description["tile"].integer()),
       split(description["split"].integer()),
       stride(description["stride"].integer()),
-      flat_height(description["flat_height"].number()) {
+      flat_height(description["flat_height"].number()),
+      void_height(description["void_height"].number()) {
   require_size(tile, split);
   require(tile * split <= kMaxFacetsPerSide && stride >= 1 && stride <= kMaxFacetsPerSide, "tile");
   if (description["normals"].given()) normals.emplace(description["normals"]);

@@ -47,6 +47,7 @@ struct Plan {
   int64_t split;       // facets along a cell's side
   int64_t stride;      // facets between the nodes at which the geometry is solved
   double flat_height;  // of the ground without a DEM, or of the sea where the geoid has a void
+  double void_height;  // at which ground with no height is looked for in the image
   std::optional<Lattice> normals;  // of the ellipsoid
   std::optional<PlacedRelief> dem, geoid;
   std::vector<Strip> strips;

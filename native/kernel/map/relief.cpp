@@ -2,15 +2,12 @@
 
 #include <algorithm>
 
-#include "stored.h"
-
 namespace ceos::map {
 namespace {
 
-constexpr int64_t kBlock = 128;
+constexpr int64_t kBlock = Relief::kBlock;
 constexpr size_t kBlocksKept = 384;
 constexpr int64_t kMaxPatch = 64 << 20;
-constexpr float kVoid = std::numeric_limits<float>::quiet_NaN();
 
 int64_t block_of(int64_t index) { return index / kBlock - (index % kBlock < 0); }
 
@@ -21,7 +18,38 @@ int64_t whole(double position) {
 
 Span around(double least, double most) { return {whole(least) - 2, whole(most) + 4}; }
 
-Span common(Span a, Span b) { return {std::max(a.begin, b.begin), std::min(a.end, b.end)}; }
+Rectangle pixels_for(const Box& box) {
+  const Rectangle area{around(box.least.y, box.most.y), around(box.least.x, box.most.x)};
+  require(area.rows.size() <= kMaxPatch / area.columns.size(), "the DEM is too fine for this map");
+  return area;
+}
+
+template <class T>
+void copy_shared(const std::vector<T>& from, const Rectangle& own, std::vector<T>& to,
+                 const Rectangle& area) {
+  const Rectangle part = own.within(area);
+  for (int64_t row = part.rows.begin; row < part.rows.end && part.any(); ++row) {
+    std::copy_n(&from[own.index(row, part.columns.begin)], part.columns.size(),
+                &to[area.index(row, part.columns.begin)]);
+  }
+}
+
+bool has_voids(const Relief::Block& block) {
+  int voids = block.heights.empty();
+  for (const float height : block.heights) voids |= std::isnan(height);
+  return voids;
+}
+
+}  // namespace
+
+Rectangle blocks_of(const Rectangle& area) {
+  return {{block_of(area.rows.begin), block_of(area.rows.end - 1) + 1},
+          {block_of(area.columns.begin), block_of(area.columns.end - 1) + 1}};
+}
+
+Rectangle area_of_block(int64_t row, int64_t column) {
+  return {{row * kBlock, (row + 1) * kBlock}, {column * kBlock, (column + 1) * kBlock}};
+}
 
 // Many at once, which the compiler does not do unasked where there may be NaN.
 Extremes extremes_of(const float* heights, int64_t count) {
@@ -37,12 +65,6 @@ Extremes extremes_of(const float* heights, int64_t count) {
   }
   return {*std::min_element(low, low + kLanes), *std::max_element(high, high + kLanes)};
 }
-
-double catmull_rom(double a, double b, double c, double d, double t) {
-  return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
-}
-
-}  // namespace
 
 const float* ReliefPatch::pixel_before(Point place, Point& fraction) const {
   const double x = place.x - static_cast<double>(columns_.begin);
@@ -90,6 +112,13 @@ double ReliefPatch::linear(Point place) const {
   return sum / total;
 }
 
+bool ReliefPatch::is_guessed(Point place) const {
+  Point t;
+  const float* pixel = guessed_.empty() ? nullptr : pixel_before(place, t);
+  return pixel && guessed_[static_cast<size_t>(pixel - heights_.data() +
+                                               (t.y >= 0.5) * columns_.size() + (t.x >= 0.5))];
+}
+
 bool ReliefPatch::is_gentle(Point step, double rise) const {
   const int64_t width = columns_.size();
   const auto x = static_cast<float>(step.x / rise), y = static_cast<float>(step.y / rise);
@@ -107,111 +136,86 @@ bool ReliefPatch::is_gentle(Point step, double rise) const {
 }
 
 Relief::Relief(const Node& description, Host& host)
-    : source_(make_source(description["source"], host)),
-      period_(description["period"].integer()),
-      scale_(description["scale"].number()),
-      offset_(description["offset"].number()),
-      blocks_(kBlocksKept) {
-  require(source_->sample() == Sample::Float32, "heights are float32");
+    : tiles_(description, host),
+      span_(description["span"].integer()),
+      stored_(kBlocksKept),
+      mended_(kBlocksKept) {
+  require(span_ >= 0 && span_ <= kBlock, "the span of a void");
+  if (description["shores"].given()) shores_.emplace(description["shores"]);
 }
 
-std::shared_ptr<const Relief::Block> Relief::block(int64_t row, int64_t column) const {
-  if (auto known = blocks_.find({row, column})) return known;
+std::shared_ptr<const Relief::Block> Relief::stored_block(int64_t row, int64_t column) const {
+  if (auto known = stored_.find({row, column})) return known;
   auto made = std::make_shared<Block>();
-  const Span rows = common({row * kBlock, (row + 1) * kBlock}, {0, source_->height()});
-  for (const int64_t turn : {0, -1, 1}) {
-    const int64_t left = column * kBlock + turn * period_;
-    const Span columns = common({left, left + kBlock}, {0, source_->width()});
-    if (rows.size() <= 0 || columns.size() <= 0 || (turn != 0 && period_ == 0)) continue;
-    made->heights.resize(kBlock * kBlock, kVoid);
-    Request request = rectangle(rows, columns, made->heights.data() + columns.begin - left, 4);
-    request.output.line_stride = kBlock * 4;
-    read_stored(*source_, request);
-  }
-  for (float& stored : made->heights) {
-    // Outside these lie the sea floor, and voids that the file does not declare.
-    const double height = stored * scale_ + offset_;
-    stored = (height >= kLowest) & (height <= kHighest) ? static_cast<float>(height) : kVoid;
-  }
+  made->heights = tiles_.read(area_of_block(row, column));
   made->extremes = extremes_of(made->heights.data(), static_cast<int64_t>(made->heights.size()));
-  blocks_.keep({row, column}, made);
+  stored_.keep({row, column}, made);
   return made;
 }
 
-// Calls `use(row, column, heights, count)` for each stretch of a row that lies in a block.
-template <class Use>
-void Relief::each_run(Span rows, Span columns, Use use) const {
-  for (int64_t i = block_of(rows.begin); i * kBlock < rows.end; ++i) {
-    for (int64_t j = block_of(columns.begin); j * kBlock < columns.end; ++j) {
-      const auto held = block(i, j);
-      if (!held->extremes.any()) continue;
-      const Span down = common(rows, {i * kBlock, (i + 1) * kBlock});
-      const Span across = common(columns, {j * kBlock, (j + 1) * kBlock});
-      for (int64_t row = down.begin; row < down.end; ++row) {
-        use(row, across.begin,
-            held->heights.data() + (row - i * kBlock) * kBlock + across.begin - j * kBlock,
-            across.size());
-      }
-    }
+std::shared_ptr<const Relief::Block> Relief::bridged_block(int64_t row, int64_t column) const {
+  const auto stored = stored_block(row, column);
+  // A block with no height at all is wider than any void that is filled.
+  if (!stored->extremes.any() || !has_voids(*stored)) return stored;
+  const Rectangle own = area_of_block(row, column), wider = own.grown(span_);
+  std::vector<float> near(wider.count(), kVoid);
+  blocks_of(wider).each([&](int64_t i, int64_t j) {
+    const auto held = stored_block(i, j);
+    if (held->extremes.any()) copy_shared(held->heights, area_of_block(i, j), near, wider);
+  });
+  auto made = std::make_shared<Block>(*stored);
+  made->guessed.resize(own.count());
+  own.each([&](int64_t y, int64_t x) {
+    float& height = made->heights[own.index(y, x)];
+    if (!std::isnan(height)) return;
+    made->guessed[own.index(y, x)] = true;
+    made->extremes.include(height = bridged(&near[wider.index(y, x)], wider.columns.size(), span_));
+  });
+  return made;
+}
+
+std::shared_ptr<const Relief::Block> Relief::block(int64_t row, int64_t column) const {
+  if (auto known = mended_.find({row, column})) return known;
+  auto found = bridged_block(row, column);
+  if (shores_ && has_voids(*found)) {
+    const Rectangle own = area_of_block(row, column);
+    auto made = std::make_shared<Block>(*found);
+    made->heights.resize(own.count(), kVoid);
+    made->guessed.resize(own.count());
+    own.each([&](int64_t y, int64_t x) {
+      float& height = made->heights[own.index(y, x)];
+      if (!std::isnan(height) || !shores_->is_sea(y, x)) return;
+      made->guessed[own.index(y, x)] = true;
+      made->extremes.include(height = 0);
+    });
+    found = made;
   }
+  mended_.keep({row, column}, found);
+  return found;
 }
 
 ReliefPatch Relief::patch(const Box& box) const {
+  const Rectangle area = pixels_for(box);
   ReliefPatch made;
-  const Span rows = made.rows_ = around(box.least.y, box.most.y);
-  const Span columns = made.columns_ = around(box.least.x, box.most.x);
-  require(rows.size() <= kMaxPatch / columns.size(), "the DEM is too fine for this map");
-  made.heights_.assign(static_cast<size_t>(rows.size() * columns.size()), kVoid);
-  each_run(rows, columns, [&](int64_t row, int64_t column, const float* heights, int64_t count) {
-    std::copy_n(
-        heights, count,
-        made.heights_.data() + (row - rows.begin) * columns.size() + column - columns.begin);
+  made.rows_ = area.rows;
+  made.columns_ = area.columns;
+  made.heights_.assign(area.count(), kVoid);
+  blocks_of(area).each([&](int64_t i, int64_t j) {
+    const auto held = block(i, j);
+    if (held->extremes.any()) copy_shared(held->heights, area_of_block(i, j), made.heights_, area);
+    if (held->guessed.empty()) return;
+    made.guessed_.resize(area.count());
+    copy_shared(held->guessed, area_of_block(i, j), made.guessed_, area);
   });
   return made;
 }
 
 Extremes Relief::rough_extremes(const Box& box) const {
-  const Span rows = around(box.least.y, box.most.y), columns = around(box.least.x, box.most.x);
-  require(rows.size() <= kMaxPatch / columns.size(), "the DEM is too fine for this map");
   Extremes found;
-  for (int64_t i = block_of(rows.begin); i * kBlock < rows.end; ++i) {
-    for (int64_t j = block_of(columns.begin); j * kBlock < columns.end; ++j) {
-      found.include(block(i, j)->extremes);
-    }
-  }
-  return found;
-}
-
-Extremes Relief::extremes(Span rows, Span columns) const {
-  Extremes found;
-  each_run(rows, columns, [&](int64_t, int64_t, const float* heights, int64_t count) {
-    found.include(extremes_of(heights, count));
+  blocks_of(pixels_for(box)).each([&](int64_t i, int64_t j) {
+    found.include(block(i, j)->extremes);
   });
   return found;
-}
-
-bool Relief::is_void(Point place) const {
-  const int64_t row = whole(place.y + 0.5), column = whole(place.x + 0.5);
-  return !extremes({row, row + 1}, {column, column + 1}).any();
-}
-
-std::vector<double> survey(const Node& question, Host& host) {
-  const Relief relief(question["relief"], host);
-  const Node& window = question["window"];
-  const Span rows{window.at(1).integer(), window.at(3).integer()};
-  const Span columns{window.at(0).integer(), window.at(2).integer()};
-  const auto& places = question["points"].items();
-  Extremes found;
-  double voids = 0;
-  // A row of blocks at a time, so that each is decoded once.
-  for (int64_t top = block_of(rows.begin) * kBlock; top < rows.end; top += kBlock) {
-    found.include(relief.extremes(common(rows, {top, top + kBlock}), columns));
-    for (const Node& pair : places) {
-      const Point place{pair.at(0).number(), pair.at(1).number()};
-      if (block_of(whole(place.y + 0.5)) * kBlock == top) voids += relief.is_void(place);
-    }
-  }
-  return {found.low, found.high, voids / static_cast<double>(std::max<size_t>(places.size(), 1))};
 }
 
 }  // namespace ceos::map

@@ -1,13 +1,13 @@
-// A raster of heights in metres: a DEM or a geoid. NaN is a void, as is all beyond its edges.
+// Heights in metres, of a DEM or a geoid, with its voids mended as voids.h says. NaN is unknown.
 // Positions count in its pixels, with the centre of the first at (0, 0).
-// Thread safety: as safe as its source. A ReliefPatch is immutable.
+// Thread safety: as safe as its sources. A ReliefPatch is immutable.
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "cache.h"
-#include "reader.h"
-#include "vector.h"
+#include "voids.h"
 
 namespace ceos::map {
 
@@ -28,6 +28,8 @@ class ReliefPatch {
   double smooth(Point place) const;
   // NaN where the nearest pixel is a void. Other voids are left out of the mean.
   double linear(Point place) const;
+  // Whether the nearest pixel was a void in the files.
+  bool is_guessed(Point place) const;
   // Whether there is no void, and no height changes by more than `rise` over the `step`.
   bool is_gentle(Point step, double rise) const;
 
@@ -38,37 +40,41 @@ class ReliefPatch {
 
   Span rows_, columns_;
   std::vector<float> heights_;
+  std::vector<uint8_t> guessed_;  // empty where none is
 };
 
 class Relief {
  public:
+  static constexpr int64_t kBlock = 128;
+
+  struct Block {
+    std::vector<float> heights;
+    std::vector<uint8_t> guessed;  // empty where none is
+    Extremes extremes;
+  };
+
   Relief(const Node& description, Host& host);
 
   // Enough to interpolate anywhere in the box.
   ReliefPatch patch(const Box& box) const;
   // Of the whole blocks that the box touches.
   Extremes rough_extremes(const Box& box) const;
-  Extremes extremes(Span rows, Span columns) const;
-  bool is_void(Point place) const;
+  // With its narrow voids filled, and the others as they are. No heights where no file reaches.
+  std::shared_ptr<const Block> bridged_block(int64_t row, int64_t column) const;
 
  private:
-  struct Block {
-    std::vector<float> heights;  // none where it lies outside the raster
-    Extremes extremes;
-  };
-
+  std::shared_ptr<const Block> stored_block(int64_t row, int64_t column) const;
   std::shared_ptr<const Block> block(int64_t row, int64_t column) const;
-  template <class Use>
-  void each_run(Span rows, Span columns, Use use) const;
 
-  std::shared_ptr<const Source> source_;
-  int64_t period_;  // columns round the world, or 0
-  double scale_, offset_;
-  mutable Cache<Block> blocks_;
+  HeightTiles tiles_;
+  int64_t span_;                  // of the widest void that is filled
+  std::optional<Shores> shores_;  // without them, wide voids stay unknown
+  mutable Cache<Block> stored_, mended_;
 };
 
-// The lowest and highest height in a window, and the share of some points that are voids.
-// mapping/heights.py asks.
-std::vector<double> survey(const Node& question, Host& host);
+// The blocks that an area touches, and the area of one.
+Rectangle blocks_of(const Rectangle& area);
+Rectangle area_of_block(int64_t row, int64_t column);
+Extremes extremes_of(const float* heights, int64_t count);
 
 }  // namespace ceos::map

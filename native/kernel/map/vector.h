@@ -28,6 +28,10 @@ inline Vector cross(Vector a, Vector b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
 
+inline double catmull_rom(double a, double b, double c, double d, double t) {
+  return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+}
+
 // The point of GRS 80 that has this normal.
 inline Vector on_ellipsoid(Vector up) {
   constexpr double kSemiMajor = 6378137, kEccentricitySquared = 0.00669438002290;

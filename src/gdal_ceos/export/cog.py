@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formats.records.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
+from ..model.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from .pyramid import Planes, Pyramid
 
 TILE = 512

@@ -13,9 +13,9 @@ from rasterio.io import DatasetWriter, MemoryFile
 from rasterio.transform import Affine
 
 from ..errors import OptionError
-from ..formats.records.tiff import SAMPLE_TAGS, Tags, read_tags
 from ..model.description import Band, Description
 from ..model.metadata import with_geolocation
+from ..model.tiff import SAMPLE_TAGS, Tags, read_tags
 
 _GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844)
 

@@ -29,15 +29,20 @@ def overview_factors(width: int, height: int) -> list[int]:
 
 
 def plain(value: Any) -> Any:
-    """Named tuples as dicts, other tuples as lists, and as text the numbers that JSON lacks."""
+    """Named tuples as dicts that name their `kind`, and other tuples as lists.
+
+    The numbers that JSON lacks become text.
+    """
     if isinstance(value, tuple):
         items = [plain(item) for item in value]
-        return dict(zip(value._fields, items, strict=True)) if hasattr(value, "_fields") else items
+        if not hasattr(value, "_fields"):
+            return items
+        return {"kind": type(value).__name__, **dict(zip(value._fields, items, strict=True))}
     return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class RecordSource(NamedTuple):
-    """Big-endian samples in records of one length. record_source.h explains the fields."""
+    """Samples in records of one length. record_source.h explains the fields."""
 
     path: str
     sample: str
@@ -52,6 +57,7 @@ class RecordSource(NamedTuple):
     lost: tuple[int, int] | None = None
     counter: tuple[int, int] | None = None
     shifted: bool = False  # bytes are lost or added after `lines_in_file` lines
+    big_endian: bool = True
 
 
 class DriverSource(NamedTuple):
@@ -65,16 +71,24 @@ class DriverSource(NamedTuple):
     paired: bool = False
     band: int = 1
     prefix: str = ""  # makes the path the name of a subdataset
+    block: tuple[int, ...] | None = None  # with its block size, threads share what they decode
 
 
-class StackedSource(NamedTuple):
-    """Segments of a file, each below the last."""
+class Piece(NamedTuple):
+    source: Source
+    left: int
+    top: int
+
+
+class JoinedSource(NamedTuple):
+    """The segments of a file, or the tiles of a mosaic."""
 
     path: str
     sample: str
     width: int
     height: int
-    segments: tuple[DriverSource, ...]
+    pieces: tuple[Piece, ...]
+    fill: float = math.nan  # between them; 0 where the samples have no NaN
 
 
 class FramedSource(NamedTuple):
@@ -84,18 +98,45 @@ class FramedSource(NamedTuple):
     sample: str
     width: int
     height: int
-    values: DriverSource
-    guide: DriverSource
+    values: Source
+    guide: Source
     outside: float
+
+    @classmethod
+    def of(cls, values: Source, guide: Source, outside: float) -> FramedSource:
+        return cls(values.path, "float32", values.width, values.height, values, guide, outside)
+
+
+Window = tuple[int, int, int, int]  # left, top, right, bottom
+
+
+class HeightTile(NamedTuple):
+    """A file of heights, in metres once it is scaled. height_tiles.h explains the fields."""
+
+    source: DriverSource
+    scale: float
+    offset: float
+    first: tuple[float, float] = (0.0, 0.0)
+    step: tuple[float, float] = (1.0, 1.0)
+    covered: tuple[Window, ...] = ()
+
+
+class Shores(NamedTuple):
+    """Which wide voids are sea, in square cells."""
+
+    window: Window
+    cell: int
+    sea: str  # 1 or 0, row by row
 
 
 class Relief(NamedTuple):
-    """A DEM or a geoid, in metres once it is scaled."""
+    """A DEM or a geoid."""
 
-    source: DriverSource
+    tiles: tuple[HeightTile, ...]
     period: int  # columns round the world, or 0
-    scale: float
-    offset: float
+    sea: tuple[Window, ...] = ()  # known to be at height 0
+    span: int = 0  # pixels across the widest void that is filled
+    shores: Shores | None = None
 
 
 class PlacedRelief(NamedTuple):
@@ -126,6 +167,7 @@ class MapSource(NamedTuple):
     split: int
     stride: int
     flat_height: float
+    void_height: float
     normals: Lattice | None
     dem: PlacedRelief | None
     geoid: PlacedRelief | None
@@ -134,7 +176,7 @@ class MapSource(NamedTuple):
     strips: tuple[MapStrip, ...] = ()
 
 
-Source = RecordSource | DriverSource | StackedSource | FramedSource | MapSource
+Source = RecordSource | DriverSource | JoinedSource | FramedSource | MapSource
 
 
 class Derivation(NamedTuple):
@@ -198,3 +240,17 @@ class Description(NamedTuple):
 
     def geolocation(self) -> Geolocation | None:
         return self.geolocate() if self.geolocate else None
+
+
+def class_band(
+    name: str,
+    title: str,
+    source: Source,
+    classes: Mapping[int, str],
+    nodata: int | None,
+    palette: tuple[tuple[int, ...], ...] = (),
+) -> Band:
+    """The classes are in its metadata too, which formats keep that have no place for them."""
+    legend = {f"CLASS_{value}": label for value, label in classes.items()}
+    color = "Palette" if palette else "Undefined"
+    return Band(name, title, source, None, nodata, "", color, classes, {"": legend}, None, palette)

@@ -16,9 +16,9 @@ from ...model.description import (
     Description,
     DriverSource,
     FramedSource,
+    JoinedSource,
     RecordSource,
     Source,
-    StackedSource,
 )
 from .elements import Element, Input, add, add_source, function_band, sourced_band
 
@@ -62,12 +62,12 @@ class BandWriter:
             return self._framed(source)
         if isinstance(source, DriverSource):
             return self._decoded(source, data_type)
-        assert isinstance(source, StackedSource)
-        element, top = sourced_band(data_type), 0
-        for part in source.segments:
-            segment = Input.nested(self._decoded(part, data_type), part.width, part.height)
-            add_source(element, segment, to=(0, top, part.width, part.height))
-            top += part.height
+        assert isinstance(source, JoinedSource)
+        has_fill = source.sample == "float32" or not math.isnan(source.fill)
+        element = sourced_band(data_type, source.fill if has_fill else None)
+        for part, left, top in source.pieces:
+            piece = Input.nested(self._stored(part), part.width, part.height)
+            add_source(element, piece, to=(left, top, part.width, part.height))
         return element
 
     def _framed(self, source: FramedSource) -> Element:
@@ -101,7 +101,7 @@ class BandWriter:
         add(raw, "ImageOffset", source.start + source.first_line * source.stride + offset)
         add(raw, "PixelOffset", size)
         add(raw, "LineOffset", source.stride)
-        add(raw, "ByteOrder", "MSB")
+        add(raw, "ByteOrder", "MSB" if source.big_endian else "LSB")
         present = max(0, source.lines_in_file - source.first_line)
         if present >= source.height:
             return raw
@@ -160,7 +160,8 @@ class BandWriter:
                 applied("sum", "Float32", applied("phase", "CFloat32", samples), zero),
                 None,
             )
-        element = without_nodata(values, nodata, ScaleOffset=0, ScaleRatio=repr(step.gain))
+        offset = step.gain * step.bias if step.quantity == "value" and step.bias else 0
+        element = without_nodata(values, nodata, ScaleOffset=offset, ScaleRatio=repr(step.gain))
 
         if self._looks != (1, 1):
             covered = (0, 0, self._size[0] * self._looks[1], self._size[1] * self._looks[0])

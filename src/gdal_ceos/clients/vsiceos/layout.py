@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import _kernel
-from ...formats.records.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from ...model.description import SAMPLES, Description, RecordSource, overview_factors
+from ...model.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from ...reading.dataset import Dataset
 from .tags import describing_tags
 

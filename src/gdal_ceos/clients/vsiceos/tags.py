@@ -8,11 +8,11 @@ from xml.sax.saxutils import escape
 
 from ...errors import OptionError
 from ...formats.records.fields import printable
-from ...formats.records.tiff import ASCII, DOUBLE, SHORT, Tag, Tags
 from ...geometry.projections import epsg_code
 from ...geometry.wkt import is_geographic
 from ...model.description import SAMPLES, Band, Description
 from ...model.metadata import with_geolocation
+from ...model.tiff import ASCII, DOUBLE, SHORT, Tag, Tags
 
 _FORMATS = {"u": 1, "i": 2, "f": 3, "c": 6}
 _LONGEST_CITATION = 2399

@@ -70,6 +70,10 @@ class Lookup:
     def number(self, key: str) -> float | None:
         return parse_real(self.text(key) or "")
 
+    def numbers(self, key: str) -> list[float]:
+        """Those that are readable."""
+        return [n for n in map(parse_real, self.values(key)) if n is not None]
+
     def integer(self, key: str) -> int | None:
         number = self.number(key)
         return int(number) if number is not None and number.is_integer() else None

@@ -5,19 +5,23 @@ from __future__ import annotations
 import os
 import re
 import stat
+import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property, partial
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ... import _kernel
 from ...errors import FormatError, TransferError, optional_imports
-from ...formats.storage import FOLDER, File
-from ...model.gis import RasterFacts
+from ...formats.storage import File
+from ...model.gis import FOLDER, RasterFacts
 from ...model.paths import as_gdal_path, as_url
 from .archives import Archive
+
+if TYPE_CHECKING:
+    from .rasters import RasterPool
 
 
 class _Backend(Protocol):
@@ -79,8 +83,27 @@ class FileSystem:
             from .remote import Remote
         return Remote(self._storage_options)
 
+    @cached_property
+    def _rasters(self) -> RasterPool:
+        with optional_imports():
+            from .rasters import RasterPool
+        return RasterPool()
+
     def close(self) -> None:
         self._spools = {}
+        if "_rasters" in vars(self):
+            self._rasters.close()
+
+    def working_directory(self) -> str:
+        return os.getcwd()
+
+    def setting(self, name: str) -> str | None:
+        return os.environ.get(name)
+
+    def progress(self, fraction: float, line: str) -> None:
+        with suppress(OSError, ValueError):
+            if line and sys.stderr:
+                print(line, end="", file=sys.stderr, flush=True)
 
     def size(self, path: str) -> int | None:
         try:
@@ -147,11 +170,9 @@ class FileSystem:
     def decoder(
         self, path: bytes, sample: str, driver: str, paired: bool, band: int, prefix: str, /
     ) -> Callable[[int, int, int, int], bytes]:
-        with optional_imports():
-            from . import rasters
         name = os.fsdecode(path)
         name = prefix + as_gdal_path(name) if driver else name
-        return rasters.Decoder(name, sample, driver, paired, band)
+        return partial(self._rasters.decode, name, sample, driver, paired, band)
 
     def on_disk(self, path: str) -> tuple[str, int, int] | None:
         """The local file that holds these very bytes, their start, and their length or -1."""

@@ -14,7 +14,8 @@ from contextlib import contextmanager
 from typing import IO
 
 from ...errors import FormatError
-from ...formats.storage import FOLDER, File, FileStream
+from ...formats.storage import File, FileStream
+from ...model.gis import FOLDER
 
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, RuntimeError, ValueError)
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import threading
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
 import rasterio.dtypes
+import rasterio.env
 import rasterio.errors
 import rasterio.warp
 from rasterio._err import CPLE_BaseError
@@ -26,7 +29,10 @@ FAILURES = (
     CPLE_BaseError,
     UnicodeError,
 )
-_PIXELS_CACHED = 16 << 20
+_MAX_IDLE = 32
+# GDAL would keep all that it decodes. The kernel keeps what it needs of a product's own rasters.
+_PIXELS_CACHED_OF_OWN, _PIXELS_CACHED_OF_OTHERS = 8 << 20, 16 << 20
+_opening = threading.RLock()  # catch_warnings is not safe across threads
 
 
 def quietly_opened(path: str, driver: str) -> DatasetReader:
@@ -37,8 +43,9 @@ def quietly_opened(path: str, driver: str) -> DatasetReader:
     }
     if driver == ANY_DRIVER:  # without this, a DEM in GeoTIFF 1.0 hides its vertical datum
         settings = {"GTIFF_REPORT_COMPD_CS": "YES", "GTIFF_POINT_GEO_IGNORE": "NO"}
+    settings["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"  # a note beside a user's .tar.gz
     try:
-        with rasterio.Env(**settings), warnings.catch_warnings():
+        with _opening, rasterio.Env(**settings), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             return rasterio.open(path, driver=driver or None, sharing=False)
     except FAILURES as error:
@@ -63,6 +70,9 @@ def facts(path: str, driver: str) -> RasterFacts:
             dataset.offsets[0],
             tuple(dataset.colormap(1).values()) if dataset.colorinterp[0].name == "palette" else (),
             dataset.units[0] or "",
+            dataset.block_shapes[0][::-1],
+            dataset.driver,
+            tuple(dataset.files) if driver == ANY_DRIVER else (),
         )
 
 
@@ -83,30 +93,54 @@ def transformed(source: str, target: str, x: Any, y: Any) -> tuple[list[float], 
     return east, north
 
 
-class Decoder:
-    """Gives the kernel rectangles of native samples. Safe across threads."""
+class _Open(NamedTuple):
+    path: str
+    dataset: DatasetReader
+    decoded: int = 0  # pixels
 
-    def __init__(self, path: str, sample: str, driver: str, paired: bool, band: int) -> None:
-        self._path, self._driver = path, driver
-        self._decoded = 0  # pixels, since it was opened
-        self._bands, self._sample = ([band, band + 1], "float32") if paired else ([band], sample)
-        self._dataset = quietly_opened(path, driver)
-        flags = self._dataset.mask_flag_enums[band - 1]
-        self._is_masked = driver == ANY_DRIVER and MaskFlags.all_valid not in flags
+
+class RasterPool:
+    """Gives the kernel rectangles of native samples. Each thread at work has its own dataset."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Open] = []  # the last used last
         self._lock = threading.Lock()
+        # The kernel's threads need the opener's settings, credentials among them.
+        self._settings: dict[str, Any] = rasterio.env.getenv() if rasterio.env.hasenv() else {}
 
-    def __call__(self, top: int, bottom: int, left: int, right: int) -> bytes:
-        window = (top, bottom), (left, right)
-        try:
+    def close(self) -> None:
+        with self._lock:
+            self._idle = []
+
+    @contextmanager
+    def _lent(self, path: str, driver: str, pixels: int) -> Iterator[DatasetReader]:
+        with self._lock:
+            found = next((each for each in reversed(self._idle) if each.path == path), None)
+            self._idle = [each for each in self._idle if each is not found]
+        found = found or _Open(path, quietly_opened(path, driver))
+        yield found.dataset
+        # To close it is the only way to empty GDAL's cache.
+        limit = _PIXELS_CACHED_OF_OWN if driver else _PIXELS_CACHED_OF_OTHERS
+        if found.decoded + pixels <= limit:
             with self._lock:
-                self._decoded += (bottom - top) * (right - left)
-                if self._driver == ANY_DRIVER and self._decoded > _PIXELS_CACHED:
-                    # The only way to empty GDAL's cache, which would keep all of a large DEM.
-                    self._dataset, self._decoded = quietly_opened(self._path, self._driver), 0
-                values = self._dataset.read(self._bands, window=window)
-                if self._is_masked:
-                    shown = self._dataset.read_masks(self._bands, window=window)
+                kept = found._replace(decoded=found.decoded + pixels)
+                self._idle = [*self._idle[1 - _MAX_IDLE :], kept]
+
+    def decode(
+        self, path: str, sample: str, driver: str, paired: bool, band: int, *sides: int
+    ) -> bytes:
+        """`sides` are top, bottom, left and right."""
+        top, bottom, left, right = sides
+        window, bands = ((top, bottom), (left, right)), [band, band + 1][: 1 + paired]
+        # Without an Env, a thread's errors would also be printed.
+        settings = nullcontext() if rasterio.env.hasenv() else rasterio.Env(**self._settings)
+        try:
+            with settings, self._lent(path, driver, (bottom - top) * (right - left)) as dataset:
+                values = dataset.read(bands, window=window)
+                if not driver and MaskFlags.all_valid not in dataset.mask_flag_enums[band - 1]:
+                    shown = dataset.read_masks(bands, window=window)
                     values = np.where(shown, values, np.float32("nan"))
         except FAILURES as error:
-            raise FormatError(f"{self._path}: {error.__cause__ or error}") from None
-        return np.moveaxis(values, 0, -1).astype(self._sample, copy=False).tobytes()
+            raise FormatError(f"{path}: {error.__cause__ or error}") from None
+        stored = "float32" if paired else sample
+        return np.moveaxis(values, 0, -1).astype(stored, copy=False).tobytes()

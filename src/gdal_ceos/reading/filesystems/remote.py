@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote
 import fsspec
 
 from ...errors import CeosError, DeniedError, FormatError, optional_imports
-from ...formats.storage import FOLDER
+from ...model.gis import FOLDER
 from ...model.paths import split_query
 
 _REFUSALS = {401: "Unauthorized", 403: "Forbidden"}

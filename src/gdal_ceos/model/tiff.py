@@ -6,8 +6,8 @@ import struct
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
-from ...errors import FormatError
-from ...model.limits import MAX_DECODED_RECORD_BYTES, MAX_TIFF_TAGS
+from ..errors import FormatError
+from .limits import MAX_DECODED_RECORD_BYTES, MAX_TIFF_TAGS
 
 ASCII, SHORT, LONG, DOUBLE, LONG8 = 2, 3, 4, 12, 16
 FORMATS = {1: "B", ASCII: "B", SHORT: "H", LONG: "I", DOUBLE: "d", LONG8: "Q"}

@@ -1,0 +1,64 @@
+// A raster that another library decodes, taken in chunks that follow its own blocks. Threads share
+// the chunks, so each is decoded once however the reads are cut. Thread safety: as its origin.
+#pragma once
+
+#include <condition_variable>
+#include <list>
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "source.h"
+
+namespace ceos {
+
+// The chunks that were used last, of all the rasters of a dataset.
+class ChunkCache {
+ public:
+  using Key = std::pair<int64_t, int64_t>;  // the raster, and the chunk
+  using Bytes = std::shared_ptr<const std::vector<std::byte>>;
+  enum class Claim { Held, Mine, Busy };
+
+  int64_t add_raster();
+  // So that a reader of single lines finds a whole row of chunks still there.
+  void make_room_for_row(int64_t bytes);
+  // After `Mine`, the caller must `settle` it.
+  Claim claim(Key key, bool waits, Bytes& found);
+  void settle(Key key, Bytes bytes);  // null where it failed
+
+ private:
+  struct Entry {
+    Bytes bytes;  // null while it is being decoded
+    std::list<Key>::iterator place;
+  };
+
+  std::mutex lock_;
+  std::condition_variable settled_;
+  std::map<Key, Entry> entries_;
+  std::list<Key> recent_;
+  int64_t rasters_ = 0, held_ = 0, capacity_ = 48 << 20;
+};
+
+class ChunkedSource final : public DecodedSource {
+ public:
+  ChunkedSource(std::shared_ptr<const Source> origin, int64_t block_width, int64_t block_height,
+                std::shared_ptr<ChunkCache> cache);
+
+  bool concurrent() const override { return origin_->concurrent(); }
+
+ private:
+  struct Place {
+    int64_t number;
+    Span lines, columns;
+  };
+
+  void decode(Span lines, Span columns, std::byte* into) const override;
+  // Null where another thread is at it, unless it `waits`.
+  ChunkCache::Bytes chunk(const Place& place, bool waits) const;
+
+  std::shared_ptr<const Source> origin_;
+  std::shared_ptr<ChunkCache> cache_;
+  int64_t id_, across_, down_;
+};
+
+}  // namespace ceos
