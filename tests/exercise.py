@@ -8,13 +8,13 @@ from pathlib import Path
 import gdal_ceos
 from gdal_ceos.cli.report import as_json, as_summary
 from gdal_ceos.clients.plugin import wire
-from gdal_ceos.formats.opening import open_dataset
+from gdal_ceos.opening import open_dataset
 from gdal_ceos.reading.dataset import Dataset
 from gdal_ceos.reading.filesystems import FileSystem
 
 
 def as_the_plugin_would(name):
-    opened = open_dataset(FileSystem(), name, (), "/", lambda message: None)
+    opened = open_dataset(FileSystem(), name, (), lambda message: None)
     for part in (wire.description_part(opened), wire.geolocation_part(opened)):
         json.dumps(part, allow_nan=False)
 
@@ -61,7 +61,7 @@ def header_spans(path):
     """The stretches of a file that are parsed: not pixels, and not the opaque megabytes."""
     data, spans, offset = path.read_bytes(), [], 0
     if data[:4] != b"\0\0\0\1":
-        return [(0, len(data) if path.suffix in (".txt", ".xml", ".baselines") else 900)]
+        return [(0, len(data) if path.suffix in (".txt", ".xml", ".hdr", ".baselines") else 900)]
     while offset < len(data) and len(spans) < (2 if path.name[:3] in ("IMG", "SPL") else 20):
         length = int.from_bytes(data[offset + 8 : offset + 12], "big")
         spans.append((offset, min(len(data[offset : offset + length].rstrip()), 3200)))

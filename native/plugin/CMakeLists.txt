@@ -24,11 +24,22 @@ endif()
 # The last resort of interpreter.cpp. The build's own environment may be a temporary one.
 file(REAL_PATH ${Python_EXECUTABLE} base_python)
 
+# The option list and the files' names are stated once, in Python.
+set(package ${PROJECT_SOURCE_DIR}/src/gdal_ceos)
+set(tables ${CMAKE_CURRENT_BINARY_DIR}/tables.h)
+add_custom_command(OUTPUT ${tables}
+  COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_SOURCE_DIR}/src
+    ${Python_EXECUTABLE} -B -S -m gdal_ceos.clients.plugin.tables ${tables}
+  DEPENDS ${package}/clients/plugin/tables.py ${package}/formats/names.py
+    ${package}/model/vocabulary.py ${package}/model/layer_table.py)
+
 add_library(gdal_CEOS_PRODUCT MODULE
   band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp host.cpp
-  identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp virtual_file.cpp)
+  identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp
+  raster_pool.cpp virtual_file.cpp ${tables})
 set_target_properties(gdal_CEOS_PRODUCT PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(gdal_CEOS_PRODUCT SYSTEM PRIVATE ${GDAL_INCLUDE_DIR})
+target_include_directories(gdal_CEOS_PRODUCT PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(gdal_CEOS_PRODUCT PRIVATE
   CEOS_PYTHON_NAME="python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}"
   CEOS_BASE_PYTHON="${base_python}")

@@ -158,14 +158,14 @@ CPLXMLNode* ProductDataset::SerializeToXML(const char* folder) {
 }
 
 void ProductDataset::absorb(const Node& part) {
-  metadata_.absorb(part["metadata"]);
-  if (part["crs"].given()) crs_text_ = part["crs"].text();
-  if (part["geotransform"].given()) {
+  metadata_.absorb(part.optional("metadata"));
+  if (part.optional("crs").given()) crs_text_ = part["crs"].text();
+  if (part.optional("geotransform").given()) {
     geotransform_ = part["geotransform"].numbers();
     require(geotransform_.size() == 6, "geotransform");
   }
   static char no_info[] = "";
-  for (const Node& gcp : part["gcps"].items()) {
+  for (const Node& gcp : part.optional("gcps").items()) {
     const std::vector<double> n = gcp.numbers();
     gcp_ids_.AddString(std::to_string(gcps_.size() + 1).c_str());
     gcps_.push_back(

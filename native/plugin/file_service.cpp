@@ -1,7 +1,10 @@
 #include "file_service.h"
 
+#include <cstdio>
+
+#include "identify.h"
 #include "json.h"
-#include "map/relief.h"
+#include "map/survey.h"
 #include "ogr_spatialref.h"
 #include "virtual_file.h"
 
@@ -69,18 +72,43 @@ Message raster_facts(const std::string& path, const std::string& driver) {
     const GDALColorEntry* entry = colours->GetColorEntry(i);
     palette += CPLSPrintf("%d %d %d %d ", entry->c1, entry->c2, entry->c3, entry->c4);
   }
-  return {"ok",
-          std::to_string(dataset->GetRasterXSize()),
-          std::to_string(dataset->GetRasterYSize()),
-          std::to_string(dataset->GetRasterCount()),
-          GDALGetDataTypeName(band->GetRasterDataType()),
-          joined(&nodata, has_nodata ? 1 : 0),
-          joined(transform, has_transform ? 6 : 0),
-          dataset->GetProjectionRef(),
-          gcps,
-          joined(scaling, 2),
-          palette,
-          band->GetUnitType()};
+  int block[2];
+  band->GetBlockSize(block, block + 1);
+  std::string files;
+  const CPLStringList listed(driver.empty() ? dataset->GetFileList() : nullptr);
+  for (int i = 0; i < listed.size(); ++i) files.append(listed[i]).push_back('\0');
+  const std::pair<const char*, std::string> facts[] = {
+      {"width", std::to_string(dataset->GetRasterXSize())},
+      {"height", std::to_string(dataset->GetRasterYSize())},
+      {"bands", std::to_string(dataset->GetRasterCount())},
+      {"sample", GDALGetDataTypeName(band->GetRasterDataType())},
+      {"nodata", joined(&nodata, has_nodata ? 1 : 0)},
+      {"geotransform", joined(transform, has_transform ? 6 : 0)},
+      {"crs", dataset->GetProjectionRef()},
+      {"gcps", gcps},
+      {"scaling", joined(scaling, 2)},
+      {"palette", palette},
+      {"unit", band->GetUnitType()},
+      {"block", CPLSPrintf("%d %d", block[0], block[1])},
+      {"driver", dataset->GetDriverName()},
+      {"files", files}};
+  Message reply{"ok"};
+  for (const auto& [name, text] : facts) reply.insert(reply.end(), {name, text});
+  return reply;
+}
+
+Message setting_of(const std::string& name) {
+  const char* value = CPLGetConfigOption(name.c_str(), nullptr);
+  return value ? Message{"ok", value} : Message{"none"};
+}
+
+// An open has no progress callback. The QGIS plugin listens to the debug messages.
+Message report(const std::string& fraction, const std::string& line) {
+  CPLPopErrorHandler();
+  CPLDebug(kDriverName, "progress %s", fraction.c_str());
+  CPLPushErrorHandler(CPLQuietErrorHandler);
+  std::fputs(line.c_str(), stderr);
+  return {"ok"};
 }
 
 OGRSpatialReference crs_named(const std::string& text) {
@@ -122,6 +150,8 @@ Message answer(const Message& question, GdalHost& host) {
   // A sibling that is not there is no error; the helper words those that are.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  // GDAL would leave a note of its size beside a user's .tar.gz.
+  const CPLConfigOptionSetter no_note("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO", true);
   try {
     const std::string& verb = question.at(0);
     const std::string& path = question.at(1);
@@ -130,6 +160,8 @@ Message answer(const Message& question, GdalHost& host) {
     if (verb == "read")
       return bytes_of(*host.file(path), std::stoll(question.at(2)), std::stoll(question.at(3)));
     if (verb == "raster") return raster_facts(path, question.at(2));
+    if (verb == "setting") return setting_of(question.at(1));
+    if (verb == "progress") return report(question.at(1), question.at(2));
     if (verb == "crs") return wkt_of(question.at(1));
     if (verb == "transform") return transformed(parse_json(question.at(1)));
     if (verb == "survey") {

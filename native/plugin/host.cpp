@@ -9,59 +9,84 @@
 namespace ceos::plugin {
 namespace {
 
-constexpr int64_t kPixelsCached = 16 << 20;
+// Other file systems may call back into a host that does not expect our threads.
+bool suits_threads(const std::string& path) {
+  for (size_t at = path.find("/vsi"); at != path.npos; at = path.find("/vsi", at + 1)) {
+    const std::string name = path.substr(at + 4, path.find_first_of("/?", at + 1) - at - 4);
+    const char* const known[] = {"zip", "tar", "gzip", "mem", "curl", "s3", "gs", "az", nullptr};
+    if (CSLFindString(known, name.c_str()) < 0) return false;
+  }
+  return true;
+}
+
+// Gives one of the kernel's threads the settings, credentials among them, of the one that opened.
+class BorrowedSettings {
+ public:
+  explicit BorrowedSettings(const CPLStringList& settings) {
+    for (int i = 0; i < settings.size(); ++i) {
+      const std::string item = settings[i], key = item.substr(0, item.find('='));
+      setters_.emplace_back(key.c_str(), item.c_str() + key.size() + 1, true);
+    }
+  }
+
+ private:
+  std::list<CPLConfigOptionSetter> setters_;
+};
 
 // A GeoTIFF or NITF band, or two bands that hold I and Q.
 class DriverSource final : public DecodedSource {
  public:
-  explicit DriverSource(const Node& source)
+  DriverSource(const Node& source, std::shared_ptr<RasterPool> pool)
       : DecodedSource(source["width"].integer(), source["height"].integer(),
                       sample_named(source["sample"].text())),
         path_(source["path"].text()),
-        masked_(source["driver"].text().empty()),
+        prefix_(source["prefix"].text()),
+        driver_(source["driver"].text()),
         paired_(source["paired"].flag()),
         band_(static_cast<int>(source["band"].integer())),
-        dataset_(open_raster(source["prefix"].text() + path_, source["driver"].text())) {
+        pool_(std::move(pool)),
+        settings_(CPLGetThreadLocalConfigOptions()) {
     require(!paired_ || sample() == Sample::CFloat32, "paired bands are complex");
-    require(!masked_ || sample() == Sample::Float32, "a masked band is float32");
+    require(!driver_.empty() || sample() == Sample::Float32, "a masked band is float32");
   }
+
+  bool concurrent() const override { return !driver_.empty() && suits_threads(path_); }
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override {
-    const auto width = static_cast<int>(columns.size());
-    const auto height = static_cast<int>(lines.size());
+    const BorrowedSettings borrowed(settings_);
+    const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);  // the calling thread reports
+    pool_->use(prefix_ + path_, driver_, lines.size() * columns.size(),
+               [&](GDALDataset& dataset) { read(dataset, lines, columns, into); });
+  }
+
+  void read(GDALDataset& dataset, Span lines, Span columns, std::byte* into) const {
+    const auto left = static_cast<int>(columns.begin), top = static_cast<int>(lines.begin);
+    const auto width = static_cast<int>(columns.size()), height = static_cast<int>(lines.size());
     const int64_t size = size_of(sample());
+    const auto check = [&](CPLErr status) {
+      if (status != CE_None) throw Error(path_ + ": " + CPLGetLastErrorMsg());
+    };
     int bands[] = {band_, band_ + 1};
-    if (masked_ && (decoded_ += lines.size() * columns.size()) > kPixelsCached) {
-      dataset_->FlushCache();  // GDAL would keep all of a large DEM
-      decoded_ = 0;
-    }
-    if (dataset_->RasterIO(GF_Read, static_cast<int>(columns.begin), static_cast<int>(lines.begin),
-                           width, height, into, width, height,
+    check(dataset.RasterIO(GF_Read, left, top, width, height, into, width, height,
                            paired_ ? GDT_Float32 : gdal_type(sample()), paired_ ? 2 : 1, bands,
-                           size, size * width, paired_ ? size / 2 : 0, nullptr) != CE_None) {
-      throw Error(path_ + ": " + CPLGetLastErrorMsg());
-    }
-    GDALRasterBand* band = dataset_->GetRasterBand(band_);
-    if (!masked_ || band->GetMaskFlags() == GMF_ALL_VALID) return;
+                           size, size * width, paired_ ? size / 2 : 0, nullptr));
+    GDALRasterBand* band = dataset.GetRasterBand(band_);
+    if (!driver_.empty() || band->GetMaskFlags() == GMF_ALL_VALID) return;
     std::vector<uint8_t> mask(static_cast<size_t>(lines.size() * columns.size()));
-    if (band->GetMaskBand()->RasterIO(GF_Read, static_cast<int>(columns.begin),
-                                      static_cast<int>(lines.begin), width, height, mask.data(),
-                                      width, height, GDT_Byte, 0, 0, nullptr) != CE_None) {
-      throw Error(path_ + ": " + CPLGetLastErrorMsg());
-    }
+    check(band->GetMaskBand()->RasterIO(GF_Read, left, top, width, height, mask.data(), width,
+                                        height, GDT_Byte, 0, 0, nullptr));
     const float hidden = std::numeric_limits<float>::quiet_NaN();
     for (size_t i = 0; i < mask.size(); ++i) {
       if (mask[i] == 0) std::memcpy(into + i * sizeof hidden, &hidden, sizeof hidden);
     }
   }
 
-  std::string path_;
-  bool masked_;
+  std::string path_, prefix_, driver_;
   bool paired_;
   int band_;
-  GDALDatasetUniquePtr dataset_;
-  mutable int64_t decoded_ = 0;
+  std::shared_ptr<RasterPool> pool_;
+  CPLStringList settings_;
 };
 
 }  // namespace
@@ -78,21 +103,7 @@ std::shared_ptr<const File> GdalHost::file(const std::string& path) {
 }
 
 std::shared_ptr<const Source> GdalHost::raster(const Node& source) {
-  return std::make_shared<DriverSource>(source);
-}
-
-GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& driver) {
-  const char* drivers[] = {driver.c_str(), nullptr};
-  // Naming the file as its only sibling keeps stray .aux.xml and world files out of it.
-  const char* siblings[] = {CPLGetFilename(path.c_str()), nullptr};
-  GDALDatasetUniquePtr dataset(GDALDataset::Open(
-      path.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL | GDAL_OF_VERBOSE_ERROR,
-      driver.empty() ? nullptr : drivers, nullptr, driver.empty() ? nullptr : siblings));
-  if (!dataset || dataset->GetRasterCount() == 0) {
-    throw Error(path + ": not a readable " + driver + (driver.empty() ? "" : " ") +
-                "raster: " + CPLGetLastErrorMsg());
-  }
-  return dataset;
+  return std::make_shared<DriverSource>(source, rasters_);
 }
 
 GDALDataType gdal_type(Sample sample) {

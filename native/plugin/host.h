@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "compat.h"
+#include "raster_pool.h"
 #include "reader.h"
 
 namespace ceos::plugin {
@@ -16,11 +16,8 @@ class GdalHost final : public Host {
  private:
   // Headers and pixels share a spool, so that neither fetches what the other has.
   std::map<std::string, std::shared_ptr<const File>> spooled_;
+  const std::shared_ptr<RasterPool> rasters_ = std::make_shared<RasterPool>();
 };
-
-// Only the named driver may open it, so a file cannot pose as a VRT and reach others.
-// No name lets any driver open it.
-GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& driver);
 
 GDALDataType gdal_type(Sample sample);
 

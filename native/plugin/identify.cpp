@@ -1,10 +1,13 @@
 #include "identify.h"
 
 #include <algorithm>
+#include <mutex>
+#include <regex>
 #include <string_view>
 #include <vector>
 
 #include "compat.h"
+#include "tables.h"
 #include "virtual_file.h"
 
 namespace ceos::plugin {
@@ -18,6 +21,7 @@ constexpr int kSidecarBytes = 8192;
 constexpr int kMaxEntries = 20000;
 constexpr int kMaxProbes = 64;  // files and folders opened for one answer
 constexpr int kArchiveDepth = 4;
+constexpr size_t kMaxNameBytes = 255;
 
 bool starts(std::string_view text, std::string_view head) {
   return text.substr(0, head.size()) == head;
@@ -51,11 +55,26 @@ bool is_our_ceos_header(std::string_view header) {
   return false;
 }
 
-bool is_ceos_name(std::string_view name) {
-  for (const auto head : {"VOL-", "LED-", "IMG-", "TRL-", "VOLD", "LEAD_", "IMGY_"}) {
-    if (starts(name, head)) return true;
+// formats/names.py explains the fields.
+struct Name {
+  const char* pattern;
+  std::string_view ending;
+  std::vector<std::string_view> words;
+  bool is_ceos, opens_alone, marks_folder, names_mission;
+  mutable std::once_flag compiled = {};
+  mutable std::regex regex = {};
+
+  bool matches(const std::string& name) const {
+    if (name.size() > kMaxNameBytes || starts(name, "._") || !ends(name, ending)) return false;
+    std::call_once(compiled, [this] { regex.assign(pattern, std::regex::nosubs); });
+    return std::regex_match(name, regex);
   }
-  return ends(name, ".01") || ends(name, ".03");
+};
+
+const Name kNames[] = CEOS_NAMES;
+
+bool holds_any(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::any_of(words.begin(), words.end(), [&](auto word) { return holds(text, word); });
 }
 
 // An image whose samples or borders only GDAL's own SAR_CEOS driver reads.
@@ -70,35 +89,14 @@ bool is_for_stock_driver(std::string_view header) {
   return counts(244) || counts(256) || counts(260) || counts(264);
 }
 
-// What a text sidecar of this name must hold, all of it, to be ours. None for other names.
-std::vector<std::string_view> words_for(std::string_view name) {
-  if (starts(name, "._")) return {};
-  if (ends(name, "_RSLC.TXT")) return {"SCENEID", "="};
-  if (ends(name, "_GUNW.TXT")) return {"PAIRID", "="};
-  if (starts(name, "PAR-") && ends(name, ".XML") && (holds(name, "STRIX") || holds(name, "GRD"))) {
-    return {"EARTHOBSERVATION", "<"};
-  }
-  if (holds(name, "STRIX") && ends(name, "0-METADATA.XML")) return {"PRODUCT", "<"};
-  if (starts(name, "LUT-") && holds(name, "-ALOS2") && ends(name, ".TXT")) return {"E+"};
-  const bool summary = starts(name, "SUMMARY") && ends(name, ".TXT");
-  if (summary || starts(name, "WORKREPORT")) return {"SCSSCENEID"};
-  return {};
-}
-
-bool names_a_mission(std::string_view text) {
-  return holds(text, "ALOS2") || holds(text, "ALOS4") || holds(text, "ALPSR") ||
-         holds(text, "STRIX");
-}
-
-bool is_our_sidecar(std::string_view name, std::string_view start) {
-  const auto words = words_for(name);
+bool has_its_words(const Name& name, std::string_view start) {
   std::string text = upper(start);
   // UTF-16, and the ways in which people space a key.
   const auto filler = [](char c) { return c == '\0' || c == ' ' || c == '_'; };
   text.erase(std::remove_if(text.begin(), text.end(), filler), text.end());
-  return !words.empty() &&
-         std::all_of(words.begin(), words.end(), [&](auto word) { return holds(text, word); }) &&
-         (words[0] != "SCSSCENEID" || names_a_mission(text));
+  const auto is_there = [&](auto word) { return holds(text, word); };
+  return std::all_of(name.words.begin(), name.words.end(), is_there) &&
+         (!name.names_mission || holds_any(text, CEOS_MISSION_WORDS));
 }
 
 std::string start_of(const std::string& path) {
@@ -110,14 +108,13 @@ std::string start_of(const std::string& path) {
   return bytes;
 }
 
-bool is_product_file(const std::string& path, std::string_view name, int& probes) {
-  const bool sicd = holds(name, "STRIX") && ends(name, "-SICD.NITF");
-  // A summary alone is no product, and its product has other files that tell.
-  const bool sidecar = !words_for(name).empty() && !starts(name, "SUMMARY") && name[0] != 'W';
-  if (!(sicd || sidecar || is_ceos_name(name)) || probes-- <= 0) return false;
-  const std::string start = start_of(path);
-  if (sicd) return starts(start, "NITF") || starts(start, "NSIF");
-  return sidecar ? is_our_sidecar(name, start) : is_our_ceos_header(start);
+bool is_product_file(const std::string& path, const std::string& name, int& probes) {
+  return std::any_of(std::begin(kNames), std::end(kNames), [&](const Name& each) {
+    if (!each.marks_folder || !each.matches(name)) return false;
+    if (!each.is_ceos && each.words.empty()) return true;
+    if (probes-- <= 0) return false;
+    return each.is_ceos ? is_our_ceos_header(start_of(path)) : has_its_words(each, start_of(path));
+  });
 }
 
 // Looks `depth` folders down, and into the scene folders of a MOS medium.
@@ -148,6 +145,8 @@ bool holds_product(const std::string& folder) {
   // What goes wrong in a file that is not ours is for its own driver to report.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  // GDAL would leave a note of its size beside a user's .tar.gz.
+  const CPLConfigOptionSetter no_note("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO", true);
   return holds_product(folder, archived ? kArchiveDepth : 0, probes);
 }
 
@@ -155,15 +154,15 @@ std::string_view header_of(const GDALOpenInfo* info) {
   return {reinterpret_cast<const char*>(info->pabyHeader), static_cast<size_t>(info->nHeaderBytes)};
 }
 
-// Listing a tar costs a request for each member, so on a server it must first look the part.
+bool is_packed_tar(std::string_view name) { return ends(name, ".TAR.GZ") || ends(name, ".TGZ"); }
+
+// To list a tar costs a request for each member, or inflates it all, so it must first look the
+// part.
 bool is_worth_listing(GDALOpenInfo* info, const std::string& name) {
+  if (is_packed_tar(name)) return holds_any(name, CEOS_ARCHIVE_WORDS);
   if (!is_remote(info->pszFilename)) return true;
   info->TryToIngest(kTarBytes);
-  const std::string start = name + upper(header_of(info));
-  for (const auto sign : {"_RSLC", "_GUNW", "MESSR", "MO1", "MO2", "VOLD", "IMGY_", "SCENE0"}) {
-    if (holds(start, sign)) return true;
-  }
-  return names_a_mission(start) || holds(start, "GRD.");
+  return holds_any(name + upper(header_of(info)), CEOS_ARCHIVE_WORDS);
 }
 
 std::string file_name_of(const std::string& path) {
@@ -194,7 +193,7 @@ DatasetName split_name(const std::string& name) {
 bool is_container(GDALOpenInfo* info) {
   const std::string name = file_name_of(info->pszFilename);
   return !has_prefix(info->pszFilename) &&
-         (info->bIsDirectory || ends(name, ".ZIP") || ends(name, ".TAR"));
+         (info->bIsDirectory || ends(name, ".ZIP") || ends(name, ".TAR") || is_packed_tar(name));
 }
 
 int identify(GDALOpenInfo* info) {
@@ -209,12 +208,18 @@ int identify(GDALOpenInfo* info) {
   const std::string archive = holds(path, "?") ? "{" + path + "}" : path;
   if (zipped && ends(name, ".ZIP")) return holds_product("/vsizip/" + archive);
   // No driver reads one part of a split order, and the helper says how to join them.
-  if (zipped && ends(name, ".ZIP.0001")) return names_a_mission(name + upper(header_of(info)));
-  if (ends(name, ".TAR"))
+  if (zipped && ends(name, ".ZIP.0001")) {
+    return holds_any(name + upper(header_of(info)), CEOS_MISSION_WORDS);
+  }
+  if (ends(name, ".TAR") || is_packed_tar(name)) {
     return is_worth_listing(info, name) && holds_product("/vsitar/" + archive);
-  if (words_for(name).empty()) return FALSE;
-  info->TryToIngest(kSidecarBytes);
-  return is_our_sidecar(name, header_of(info));
+  }
+  for (const Name& each : kNames) {
+    if (each.is_ceos || !each.opens_alone || !each.matches(name)) continue;
+    info->TryToIngest(kSidecarBytes);
+    return has_its_words(each, header_of(info));
+  }
+  return FALSE;
 }
 
 }  // namespace ceos::plugin

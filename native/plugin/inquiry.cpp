@@ -11,7 +11,7 @@
 namespace ceos::plugin {
 namespace {
 // helper.py holds the same figure. Raise both when a message or the description changes shape.
-constexpr const char* kProtocol = "2";
+constexpr const char* kProtocol = "3";
 constexpr int kAttempts = 3;
 
 void open_proj_database() {
@@ -41,7 +41,7 @@ Message Inquiry::converse(HelperProcess& helper, const char* part) {
     const auto known = answers_.find(message);
     const Message reply = known == answers_.end() ? answer(message, host_) : known->second;
     // A failure may pass, so it is not kept.
-    if (reply[0] != "error") answers_.emplace(message, reply);
+    if (reply[0] != "error" && message[0] != "progress") answers_.emplace(message, reply);
     helper.send(reply);
   }
 }

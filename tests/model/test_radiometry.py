@@ -153,3 +153,8 @@ def test_specan_is_calibrated(make):
 def test_factors_that_the_publisher_doubts_get_a_warning(make, kind, changes, caveat):
     with pytest.warns(gdal_ceos.CeosWarning, match=caveat):
         read(make(kind, **changes), "sigma0")
+
+
+def test_full_aperture_scansar_says_what_to_do_instead(make):
+    with pytest.raises(gdal_ceos.OptionError, match=r"unpublished.*32 dB is still.*level 2\.2"):
+        gdal_ceos.open(make("alos2-scansar").entry, scan=1, layer="sigma0")

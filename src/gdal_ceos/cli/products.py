@@ -14,6 +14,7 @@ import typer
 
 from ..errors import CeosError, OptionError, optional_imports
 from ..export.vrt import vrt_text, write_vrt
+from ..model.vocabulary import VOCABULARY
 from ..reading.dataset import Dataset
 from ..reading.destinations import format_named
 from ..samples import KINDS, write_sample
@@ -26,29 +27,13 @@ Source = Annotated[
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace existing output.")]
 Options = dict[str, str | None]
 
-_OPEN_OPTIONS = {
-    "layer": ("NAME", "dn, amplitude, intensity, phase, sigma0, beta0, gamma0, incidence, ..."),
-    "unit": ("linear|db", "The scale of a power layer."),
-    "looks": ("LINESxPIXELS", "Average in linear power, such as 8x4."),
-    "polarization": ("HH+HV", "The polarisations to keep."),
-    "scan": ("N", "A ScanSAR scan, from 1."),
-    "burst": ("N", "A burst of a SPECAN scan, from 0."),
-    "calibration_factor": ("CF", "Replaces the product's own: one number, or HH=-83.2+HV=-80.2."),
-    "crs": ("CRS", "Make a north-up map in this CRS, such as EPSG:32654, or AUTO."),
-    "resolution": ("SIZE", "The map's pixel size, in the unit of its CRS."),
-    "bbox": ("W,S,E,N", "The part of the map to keep, in degrees."),
-    "like": ("RASTER", "Take this raster's grid exactly."),
-    "dem": ("RASTER", "Correct terrain with these heights. Adds gamma0_rtc, mask, height, ..."),
-    "geoid": ("NAME", "What the DEM's heights stand on: EGM96, EGM2008, NONE or a grid file."),
-}
-
 
 def _with_open_options(command: Callable[..., None]) -> Callable[..., None]:
     """Turns a command's parameter `options` into one flag for each open option."""
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
-        options = {name: given.pop(name) for name in _OPEN_OPTIONS}
+        options = {name: given.pop(name) for name in VOCABULARY}
         command(options=options, **given)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
@@ -56,10 +41,12 @@ def _with_open_options(command: Callable[..., None]) -> Callable[..., None]:
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
-            default=typer.Option(None, f"--{name.replace('_', '-')}", metavar=metavar, help=text),
+            default=typer.Option(
+                None, f"--{name.replace('_', '-')}", metavar=option.metavar, help=f"{option.help}."
+            ),
             annotation=str | None,
         )
-        for name, (metavar, text) in _OPEN_OPTIONS.items()
+        for name, option in VOCABULARY.items()
     ]
     wrapper.__dict__["__signature__"] = inspect.Signature([*own, *flags])
     return wrapper

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import CeosError, CeosWarning, OptionError, optional_imports
-from ..formats.opening import entries_under
+from ..formats.finding import entries_under
 from ..model import options as vocabulary
 from ..model import paths
 from ..reading.dataset import Dataset
@@ -47,7 +47,7 @@ def plan(
         parent, name = os.path.split(os.path.normpath(paths.split_query(path)[0]))
         if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
             name = os.path.basename(parent)
-        name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf)$", "", name)
+        name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf|tiff?)$", "", name)
         tags = [_tag(item) for item in chosen.without_map().as_text().split(",") if item]
         job = Job(
             chosen.dataset_name(path),

@@ -11,8 +11,8 @@ from ..reading.outputs import staged
 
 NAME = "gdal_ceos_qgis"
 _PACKAGE = Path(__file__).parents[1]
-_FOLDERS = ("geometry", "model", "formats", "clients/vrt", "clients/qgis")
-_FILES = ("errors.py", "clients/__init__.py")
+_FOLDERS = ("geometry", "model", "formats", "mapping", "clients/vrt", "clients/qgis")
+_FILES = ("errors.py", "opening.py", "clients/__init__.py")
 _ENTRY = "clients/qgis/entry.py"
 
 

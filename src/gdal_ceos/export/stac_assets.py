@@ -55,9 +55,9 @@ def add_delivered_files(item: pystac.Item, dataset: Dataset, parts: Sequence[Dat
         path for part in (dataset, *parts) for path in part.description.files
     ):
         name = name_of(path)
-        is_data = path in images or name.lower().endswith((".tif", ".nitf"))
+        is_data = path in images or name.lower().endswith((".tif", ".tiff", ".nitf"))
         media_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
-        if name.lower().endswith(".tif"):
+        if name.lower().endswith((".tif", ".tiff")):
             media_type = pystac.MediaType.GEOTIFF
         roles = ["data" if is_data else "metadata"]
         item.add_asset(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..model.options import Options
@@ -36,3 +36,7 @@ class Mission:
 
     def open(self, request: Request) -> Scene:
         raise NotImplementedError
+
+    def joined(self, requests: Sequence[Request], asker: Asker) -> Scene | None:
+        """Several of its products as one, if they are tiles of a whole."""
+        return None

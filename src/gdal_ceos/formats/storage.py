@@ -8,28 +8,20 @@ from __future__ import annotations
 import io
 import re
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 from ..errors import DeniedError, FormatError, TransferError
 from ..model import paths
-from ..model.gis import Gis
+from ..model.gis import FOLDER, Gis
 from ..model.limits import MAX_FOLDER_ENTRIES
+from .names import is_summary
 
-FOLDER = -1
 HEAD_BYTES = 10240  # holds a volume file, a MOS leader, or an image's descriptor and first prefix
 _SMALL_ENOUGH_TO_INFLATE = 32 << 20
 
 
-class Storage(Gis, Protocol):
-    def names(self, folder: str, optional: bool) -> list[str] | None:
-        """A folder's entries, or None where it cannot be listed."""
-
-    def read(self, path: str, offset: int, count: int) -> bytes:
-        """Falls short only at the end of the file."""
-
-
 class File:
-    def __init__(self, storage: Storage, path: str, size: int) -> None:
+    def __init__(self, storage: Gis, path: str, size: int) -> None:
         self.storage = storage
         self.path = path
         self.name = paths.name_of(path)
@@ -94,7 +86,7 @@ class Folder:
     """Finds files by name: in any letter case if there is a listing, else by asking for them."""
 
     def __init__(
-        self, storage: Storage, path: str, known: File | None = None, optional: bool = False
+        self, storage: Gis, path: str, known: File | None = None, optional: bool = False
     ) -> None:
         """A listing that is `optional`, or of a folder with a `known` file, may be refused."""
         self._optional = optional or known is not None
@@ -147,6 +139,12 @@ class Folder:
         names = (n for n in self.listing or () if re.fullmatch(pattern, n, re.IGNORECASE))
         return [file for name in names if (file := self.file(name))]
 
+    def by_name_if_remote(self) -> Folder:
+        """For files that lie among too many others to be listed."""
+        if self._known and paths.as_url(self.path) and "listing" not in vars(self):
+            vars(self)["listing"] = None
+        return self
+
     def above(self) -> Folder | None:
         """None at the top of an archive."""
         if re.fullmatch(r"(?is)/vsi(zip|tar)/.*(\.(zip|tar|gz|tgz)|\})", self.path):
@@ -160,7 +158,9 @@ class Folder:
         if name in self._files:
             return name
         if self.listing is None:
-            return name.lower() if self._known and self._known.name.islower() else name
+            # A summary's name is in lower case in any delivery, so it tells nothing.
+            known = self._known.name if self._known else ""
+            return name.lower() if known.islower() and not is_summary(known) else name
         matches = self._spellings.get(name.upper(), [])
         if len(matches) > 1 and name not in matches:
             raise FormatError(

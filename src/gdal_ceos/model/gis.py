@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+FOLDER = -1  # as a size
 ANY_DRIVER = ""  # for a user's own raster, whose sidecars and mask count too
 
 
@@ -23,6 +24,9 @@ class RasterFacts(NamedTuple):
     offset: float = 0.0
     palette: tuple[tuple[int, ...], ...] = ()  # red, green, blue, alpha
     unit: str = ""
+    block: tuple[int, ...] = ()  # the width and height of what it decodes at once
+    driver: str = ""
+    files: tuple[str, ...] = ()  # all that a user's own raster consists of
 
 
 class Gis(Protocol):
@@ -30,6 +34,20 @@ class Gis(Protocol):
 
     def size(self, path: str) -> int | None:
         """A file's size, -1 for a folder, or None where there is nothing."""
+
+    def names(self, folder: str, optional: bool) -> list[str] | None:
+        """A folder's entries, or None where it cannot be listed."""
+
+    def read(self, path: str, offset: int, count: int) -> bytes:
+        """Falls short only at the end of the file."""
+
+    def working_directory(self) -> str: ...
+
+    def setting(self, name: str) -> str | None:
+        """An environment variable, or in the driver one of GDAL's configuration options too."""
+
+    def progress(self, fraction: float, line: str) -> None:
+        """Of a download. The line, which may be empty, is for standard error."""
 
     def raster(self, path: str, driver: str) -> RasterFacts: ...
 
@@ -41,4 +59,4 @@ class Gis(Protocol):
         """East comes first. A point that fails may be infinite."""
 
     def survey(self, question: dict[str, Any]) -> list[float]:
-        """As relief.h says."""
+        """As survey.h says."""

@@ -254,7 +254,7 @@ def _subdatasets(scene: Scene, entry: str, options: Options) -> Iterator[tuple[s
         yield listed(layer, f"{layer.lower()} (dB)", "DB")
         if layer == "SIGMA0":
             yield listed(layer, "sigma0 (linear)")
-    if "AMPLITUDE" in names:
+    if "AMPLITUDE" in names and "AMPLITUDE" not in scene.own_layers:
         yield listed("AMPLITUDE", "amplitude, uncalibrated")
         yield listed("INTENSITY", "intensity, uncalibrated (dB)", "DB")
     for layer, title in (("PHASE", "phase (radians)"), ("INCIDENCE", "incidence angle (degrees)")):

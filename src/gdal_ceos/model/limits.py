@@ -13,4 +13,7 @@ MAX_TIFF_TAGS = 4096
 MAX_OPTION_CHARACTERS = 1 << 16
 MAX_MAP_SIDE = 200_000
 MAX_SAMPLES_PER_CELL = 4_000_000  # of a map
+MAX_TILES = 5_000  # of a DEM, or of a mosaic that is joined
+MAX_VRT_BYTES = 64 << 20  # of a DEM
+MAX_DOWNLOAD_BYTES = 512 << 20  # a tile, a geoid or a list of tiles
 MAX_DEM_PIXELS = 4_000_000_000  # under a map

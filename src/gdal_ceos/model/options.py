@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import math
+import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..errors import OptionError
-from .limits import MAX_OPTION_CHARACTERS, MAX_SIDE
+from .limits import MAX_OPTION_CHARACTERS
 from .paths import absolute, raster_name
+from .vocabulary import AUTO, GEOIDS, LIST_MARK, VOCABULARY
 
 PREFIX = "CEOS_PRODUCT:"
-POLARIZATIONS = ("HH", "HV", "VH", "VV")
-MAP_OPTIONS = ("crs", "resolution", "bbox", "like", "dem", "geoid")
-GEOIDS = ("EGM96", "EGM2008", "NONE")
+MAP_OPTIONS = tuple(name for name, option in VOCABULARY.items() if option.makes_map)
+_MAY_HAVE_A_SLASH = "|".join(["crs", *(k for k, each in VOCABULARY.items() if each.names_file)])
 
 
 class Options(NamedTuple):
@@ -31,6 +31,7 @@ class Options(NamedTuple):
     like: str | None = None
     dem: str | None = None
     geoid: str | None = None
+    projection_height: float | None = None
 
     @property
     def is_map(self) -> bool:
@@ -51,7 +52,10 @@ class Options(NamedTuple):
             return name and raster_name(name, working_directory)
 
         geoid = self.geoid if self.geoid in GEOIDS else full(self.geoid)
-        return self._replace(like=full(self.like), dem=full(self.dem), geoid=geoid)
+        dem = self.dem
+        if dem and dem != AUTO:
+            dem = LIST_MARK.join(full(each) or "" for each in dem_names(dem, working_directory))
+        return self._replace(like=full(self.like), dem=dem, geoid=geoid)
 
     def factor_for(self, polarization: str) -> float | None:
         given = self.calibration_factor
@@ -59,16 +63,8 @@ class Options(NamedTuple):
 
     def as_text(self) -> str:
         """The options that change the dataset, as a subdataset name spells them."""
-        spelled = self._asdict() | {
-            "looks": "x".join(map(str, self.looks)),
-            "polarization": "+".join(self.polarization),
-            "bbox": ",".join(map(repr, self.bbox or ())),
-            "resolution": repr(self.resolution).removesuffix(".0"),
-        }
-        if isinstance(self.calibration_factor, tuple):
-            spelled["calibration_factor"] = "+".join(f"{p}={f}" for p, f in self.calibration_factor)
         return ",".join(
-            f"{key.upper()}={_quoted(str(spelled[key]))}"
+            f"{key.upper()}={_quoted(VOCABULARY[key].spell(value))}"
             for key, value in self._asdict().items()
             if value != self._field_defaults[key]
         )
@@ -76,6 +72,12 @@ class Options(NamedTuple):
     def dataset_name(self, path: str) -> str:
         text = self.as_text()
         return f"{PREFIX}{text}:{path}" if text else PREFIX + path
+
+
+def dem_names(dem: str, working_directory: str = "") -> list[str]:
+    """The items of a list. The mark between them may also be part of one file's name."""
+    is_one = dem.startswith("<") or os.path.exists(os.path.join(working_directory, dem))
+    return [dem] if is_one else dem.split(LIST_MARK)
 
 
 def _quoted(value: str) -> str:
@@ -86,7 +88,7 @@ def _split(text: str) -> tuple[list[tuple[str, str]], str]:
     """The options at the start of a dataset name, and the path after them."""
     spelled = re.match(r'([A-Za-z_]+=(?:"[^"]*"|[^:"])*):(.*)', text, re.DOTALL)
     # A relative path may hold = and : too. Only a map option's value can have a slash.
-    if not spelled or re.match(r"(?is)(?!.*\b(crs|like|dem|geoid)=).*/", spelled[1]):
+    if not spelled or re.match(rf"(?is)(?!.*\b({_MAY_HAVE_A_SLASH})=).*/", spelled[1]):
         return [], text
     pairs = []
     for item in re.findall(r'(?:^|,)((?:"[^"]*"|[^,"])*)', spelled[1]):
@@ -110,90 +112,15 @@ def parse(name: str, given: Iterable[tuple[str, object]] = ()) -> tuple[str, Opt
             raise OptionError(f"{path}: there is no option {key.upper()!r}; use {known}")
         if raw is None:
             continue
+        option = VOCABULARY[key]
         try:
-            value = _convert(key, raw)
+            value = option.parse(raw)
+            if len(option.spell(value)) > MAX_OPTION_CHARACTERS:
+                raise ValueError
         except ValueError:
             raise OptionError(
-                f"{path}: {key.upper()}={repr(raw)[:200]} is not valid; use {_EXPECTED[key]}"
+                f"{path}: {key.upper()}={repr(raw)[:200]} is not valid; use {option.expected}"
             ) from None
         if values.setdefault(key, value) != value:
             raise OptionError(f"{path}: {key.upper()} is given twice, with different values")
     return path, Options(**values)
-
-
-_IN_NAMES = " (in a dataset name, a value with , or : goes in double quotes)"
-_EXPECTED = {
-    "layer": "a name such as DN, AMPLITUDE, INTENSITY, PHASE, SIGMA0, BETA0, GAMMA0 or INCIDENCE",
-    "unit": "LINEAR or DB",
-    "looks": "<lines>x<pixels>, both from 1, such as 8x4",
-    "polarization": "HH, HV, VH or VV, or several joined by +",
-    "scan": "a whole number from 1",
-    "burst": "a whole number from 0",
-    "calibration_factor": "a finite number, or one for each polarisation: HH=-83.2+HV=-80.2",
-    "crs": f"AUTO, an EPSG number, or any CRS that GDAL takes{_IN_NAMES}",
-    "resolution": "a positive number, in the unit of the CRS",
-    "bbox": f"west,south,east,north in degrees{_IN_NAMES}",
-    "like": f"the name of a raster{_IN_NAMES}",
-    "dem": f"the name of a raster{_IN_NAMES}",
-    "geoid": "EGM96, EGM2008, NONE, or the name of a grid file",
-}
-
-
-def _convert_for_map(key: str, raw: object) -> object:
-    raw = getattr(raw, "__dataset_name__", lambda: raw)()
-    text = ",".join(map(str, raw)) if isinstance(raw, (tuple, list)) else str(raw)
-    value: object
-    if key == "resolution":
-        value = size = float(text)
-        valid = 0 < size < math.inf
-    elif key == "bbox":
-        west, south, east, north = value = tuple(map(float, text.split(",")))
-        valid = -90 <= south < north <= 90 and west != east
-        valid = valid and abs(west) <= 360 and abs(east) <= 360
-    else:
-        word = text.strip().upper()
-        value = word if word in {"crs": ("AUTO",), "geoid": GEOIDS}.get(key, ()) else text
-        if key == "crs" and word.isdecimal():
-            value = f"EPSG:{word}"
-        # These are what is left of a value that was cut at its colon.
-        valid = word not in ("", "EPSG", "HTTP", "HTTPS", "S3") and "\0" not in text
-    if not valid or len(text) > MAX_OPTION_CHARACTERS:
-        raise ValueError(text)
-    return value
-
-
-def _convert(key: str, raw: object) -> object:
-    if key in MAP_OPTIONS:
-        return _convert_for_map(key, raw)
-    if isinstance(raw, Mapping):
-        raw = [f"{name}={number}" for name, number in raw.items()]
-    if isinstance(raw, (tuple, list)):
-        raw = ("x" if key == "looks" else "+").join(map(str, raw))
-    text = str(raw).strip().upper()
-    value: object
-    if key == "looks":
-        value = looks = tuple(int(part) for part in text.split("X"))
-        valid = len(looks) == 2 and all(1 <= count <= MAX_SIDE for count in looks)
-    elif key == "polarization":
-        asked = {part.strip() for part in re.split("[+,]", text)}
-        value = tuple(name for name in POLARIZATIONS if name in asked)
-        valid = asked <= set(POLARIZATIONS)
-    elif key in ("scan", "burst"):
-        value = number = int(text)
-        valid = number >= 0
-    elif key == "calibration_factor" and text[:1] in ("H", "V"):
-        pairs = [re.split("[=:]", part) for part in re.split(r"[+,\s]+(?=[HV])", text)]
-        factors = {name.strip(): float(number) for name, number in pairs}
-        value = tuple(sorted(factors.items()))
-        valid = len(factors) == len(pairs) and all(
-            name in POLARIZATIONS and math.isfinite(factor) for name, factor in factors.items()
-        )
-    elif key == "calibration_factor":
-        value = factor = float(text)
-        valid = math.isfinite(factor)
-    else:
-        value = text
-        valid = text in ("LINEAR", "DB") if key == "unit" else text.isidentifier()
-    if not valid:
-        raise ValueError(text)
-    return value

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import CeosWarning, OptionError
-from ..formats.opening import open_dataset
 from ..model.description import Band
 from ..model.layers import layer_names
-from ..model.options import parse
+from ..opening import open_dataset
 from .filesystems import FileSystem
 from .line_table import read_line_table
 from .pixels import PixelReader, parse_window
@@ -41,13 +39,13 @@ class Dataset:
             if not muted[0]:
                 warnings.warn(message, CeosWarning, stacklevel=2)
 
-        opened = open_dataset(self.filesystem, name, options.items(), os.getcwd(), warn)
+        opened = open_dataset(self.filesystem, name, options.items(), warn)
         muted[0] = False
-        self.description, self.metadata, self.scene, self.options, _ = opened
+        self.description, self.metadata = opened.description, opened.metadata
+        self.scene, self.options = opened.scene, opened.options
         self.path = self.description.entry
         self.name = self.options.dataset_name(self.path)
-        asked = parse(name, options.items())[1]
-        self.asked_as = asked.anchored(os.getcwd()).dataset_name(self.path)  # before any default
+        self.asked_as = opened.asked.dataset_name(self.path)
         self.reader = PixelReader(self.filesystem, self.description.looks)
 
     def __reduce__(self) -> tuple[Any, ...]:

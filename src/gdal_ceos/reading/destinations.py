@@ -9,17 +9,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import CeosError, OptionError
+from ..formats.names import is_publishers
 from .dataset import Dataset
 from .outputs import staged
 
 _ARCHIVE = r"(?is).*\.(zip|tar|tgz|tar\.gz|zip\.\d{3,4})"
-# These are known by name even where their product is too damaged to open.
-_PUBLISHERS_NAME = (
-    r"(?is)(VOL|LED|TRL|IMG)-.*(ALOS[24]|ALPSR|STRIX)[^.]*(\.\d[^.]*)?"
-    r"|(LUT|BRS|PAR)-.*\.(txt|jpg|xml)|.*-SICD\.nitf|.*_GUNW\.(txt|baselines)|.*_RSLC\.txt"
-)
-
-
 _FORMATS = {
     **dict.fromkeys((".tif", ".tiff"), "GeoTIFF"),
     **dict.fromkeys((".jpg", ".jpeg"), "JPEG"),
@@ -67,7 +61,7 @@ def _belongs_to_a_product(path: Path, dataset: Dataset) -> bool:
 
     path = path.resolve()
     return bool(
-        re.fullmatch(_PUBLISHERS_NAME, path.name)
+        is_publishers(path.name)
         or is_among(dataset.description.files)
         or is_among(_files_of(str(path)))
         or is_among(_files_of(str(path.parent)))

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+from bucket import use, write_bucket
 from support import run
-from terrain import HILLS, cell_metres, rewritten, scene_on
+from terrain import CENTRE, HILLS, cell_metres, rewritten, scene_on
 
 import gdal_ceos
 
@@ -29,9 +30,13 @@ def follow(page, folder, monkeypatch):
     return "".join(run(*programs[language], code).stderr for language, code in blocks)
 
 
-def test_the_readme(tmp_path, monkeypatch):
+def test_the_readme(make, tmp_path, monkeypatch):
+    (bucket := tmp_path / "bucket").mkdir()
+    write_bucket(bucket, lambda x, y: 700 + 0 * x * y, [(138, 35)], centre=CENTRE)
+    use(monkeypatch, bucket, tmp_path / "cache")
+    shutil.make_archive(tmp_path / "product", "zip", make("alos2-l11").entry.parent)
     assert follow("README.md", tmp_path, monkeypatch) == ""
-    assert (tmp_path / "gdal_ceos_qgis.zip").exists()
+    assert (tmp_path / "gdal_ceos_qgis.zip").exists() and (tmp_path / "flattened.tif").exists()
     # The sample's volcano is all forest, of -8 dB. Only flattening shows that on both its sides.
     plain = gdal_ceos.open("slc", layer="gamma0", dem="slc/dem.tif", like="flat.tif")
     east, north = cell_metres(plain)

@@ -1,6 +1,6 @@
 """The process in which the GDAL plugin runs the parsers. helper_process.h is the other end.
 
-It keeps nothing between requests, opens no file itself, and ends when the socket closes.
+It keeps nothing between requests, opens no product's file itself, and ends when the socket closes.
 Nothing that it imports on the way to a CEOS description may import numpy.
 """
 
@@ -13,13 +13,13 @@ from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 from ...errors import CeosError, DeniedError, FormatError, TransferError
-from ...formats.opening import open_dataset
 from ...model.description import plain
 from ...model.gis import RasterFacts
 from ...model.options import PREFIX, Options, parse
+from ...opening import open_dataset
 from . import wire
 
-PROTOCOL = "2"  # inquiry.cpp holds the same figure
+PROTOCOL = "3"  # inquiry.cpp holds the same figure
 _WORD = struct.Struct("=I")
 
 
@@ -61,8 +61,11 @@ class Channel:
 class HostStorage:
     """Asks the plugin. file_service.cpp answers."""
 
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
+    def __init__(self, channel: Channel, working_directory: str) -> None:
+        self._channel, self._working_directory = channel, working_directory
+
+    def working_directory(self) -> str:
+        return self._working_directory
 
     def _ask(self, *question: object) -> list[bytes]:
         self._channel.send(*question)
@@ -85,22 +88,32 @@ class HostStorage:
 
     def raster(self, path: str, driver: str) -> RasterFacts:
         reply = self._ask("raster", path, driver)
-        width, height, bands, sample, nodata, transform, crs, gcps, scaling, palette, unit = reply
-        scale, offset = map(float, scaling.split())
+        facts = dict(zip(map(_text, reply[::2]), map(_text, reply[1::2]), strict=True))
+        scale, offset = map(float, facts["scaling"].split())
         return RasterFacts(
-            int(width),
-            int(height),
-            int(bands),
-            _text(sample),
-            float(nodata) if nodata else None,
-            tuple(map(float, transform.split())) or None,
-            _text(crs),
-            tuple(zip(*[map(float, gcps.split())] * 5, strict=True)),
-            scale,
-            offset,
-            tuple(zip(*[map(int, palette.split())] * 4, strict=True)),
-            _text(unit),
+            width=int(facts["width"]),
+            height=int(facts["height"]),
+            bands=int(facts["bands"]),
+            sample=facts["sample"],
+            nodata=float(facts["nodata"]) if facts["nodata"] else None,
+            geotransform=tuple(map(float, facts["geotransform"].split())) or None,
+            crs=facts["crs"],
+            gcps=tuple(zip(*[map(float, facts["gcps"].split())] * 5, strict=True)),
+            scale=scale,
+            offset=offset,
+            palette=tuple(zip(*[map(int, facts["palette"].split())] * 4, strict=True)),
+            unit=facts["unit"],
+            block=tuple(map(int, facts["block"].split())),
+            driver=facts["driver"],
+            files=tuple(facts["files"].split("\0")[:-1]),
         )
+
+    def setting(self, name: str) -> str | None:
+        return next(map(_text, self._ask("setting", name)), None)
+
+    def progress(self, fraction: float, line: str) -> None:
+        """It also shows the driver that the helper is still at work."""
+        self._ask("progress", fraction, line)
 
     def wkt(self, crs: str) -> str:
         return _text(self._ask("crs", crs)[0])
@@ -117,7 +130,7 @@ class HostStorage:
         return list(map(float, reply[0].split()))
 
 
-def _answer(storage: HostStorage, request: list[str]) -> dict[str, Any]:
+def _answer(channel: Channel, request: list[str]) -> dict[str, Any]:
     if request[0] != PROTOCOL:
         raise CeosError("the plugin is from another release of gdal-ceos: run `gdal-ceos install`")
     _, part, name, working_directory, *options = request
@@ -125,7 +138,7 @@ def _answer(storage: HostStorage, request: list[str]) -> dict[str, Any]:
     given = [option.removeprefix("@").partition("=")[::2] for option in options]
     pairs = [(key, value) for key, value in given if key.strip().lower() in Options._fields]
     warnings: list[str] = []
-    opened = open_dataset(storage, name, pairs, working_directory, warnings.append)
+    opened = open_dataset(HostStorage(channel, working_directory), name, pairs, warnings.append)
     if part == "description":
         # GDAL keeps a plain file name relative in a VRT by itself, but forgets the options.
         full_name = opened.options.dataset_name(opened.description.entry)
@@ -159,7 +172,7 @@ def serve() -> None:
 def _serve_one(channel: Channel) -> None:
     request = [_text(part) for part in channel.receive()]
     try:
-        answer = _answer(HostStorage(channel), request)
+        answer = _answer(channel, request)
         reply = "result", json.dumps(answer, ensure_ascii=False, allow_nan=False)
     except CeosError as error:
         reply = "error", str(error)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...formats.opening import Opened
 from ...geometry.projections import WGS84_WKT
 from ...model.description import Band, Domains, plain
 from ...model.metadata import flattened, with_geolocation
 from ...model.paths import parent_of
+from ...opening import Opened
 
 
 def description_part(opened: Opened) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ import xarray as xr
 from xarray.backends import BackendEntrypoint
 
 from ...errors import OptionError
+from ...formats.names import is_surely_entry
 from ...model.options import PREFIX, Options
 from ...reading.dataset import Dataset
 from .bands import band_variable
@@ -39,8 +39,7 @@ class CeosBackend(BackendEntrypoint):
         if not isinstance(filename_or_obj, (str, os.PathLike)):
             return False
         name = os.fsdecode(filename_or_obj)
-        pattern = r"(VOL|LED|TRL|IMG-[HV]{2})-(ALOS[24]|ALPSR|STRIX)(?!.*\.[a-z]+$)"
-        return name.startswith(PREFIX) or re.match(pattern, os.path.basename(name)) is not None
+        return name.startswith(PREFIX) or is_surely_entry(os.path.basename(name))
 
     def open_dataset(
         self,

@@ -12,6 +12,7 @@ from ...model.scene import Raster, Scene
 from ..headers import Leader
 from ..image_file import Surveyed, check_alike, line_records, record_source, survey
 from ..mission import Mission, Request
+from ..names import MOS_ON_MEDIUM, MOS_ONLINE
 from ..records.times import day_time, parse_time, same_pass
 from ..records.walker import HEADER_BYTES, first_record
 from ..storage import File, Folder
@@ -39,10 +40,10 @@ class Mos(Mission):
     def entries(self, folder: Folder) -> list[File]:
         groups: dict[str, list[str]] = {}
         for name in folder.listing or ():
-            if re.fullmatch(r"(?i)(VOLD|(LEAD|IMGY)_\d\d)(\.DAT)?", name):
+            if MOS_ON_MEDIUM.match(name):
                 groups.setdefault("", []).append(name)
-            elif online := re.fullmatch(r"(.+)\.0[123]", name):
-                groups.setdefault(online[1].upper(), []).append(name)
+            elif online := MOS_ONLINE.match(name):
+                groups.setdefault(online["granule"], []).append(name)
         found = []
         for granule, names in groups.items():
             files = map(folder.file, sorted(names, key=str.upper, reverse=not granule))

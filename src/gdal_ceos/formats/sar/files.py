@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable, Iterator
 
 from ...errors import FormatError
-from ...model.options import POLARIZATIONS
+from ...model.vocabulary import POLARIZATIONS
+from .. import names
 from ..mission import Request
 from ..records.text import KeyValues
 from ..storage import File, Folder
 
-_NAME = re.compile(r"(VOL|LED|TRL|IMG-([HV]{2}))-(.+?)(?:-([FB])(\d))?", re.IGNORECASE)
+_NAME = re.compile(names.SAR.pattern, re.IGNORECASE)
 _SIDECAR = re.compile(r".*\.[a-z][a-z0-9]{1,9}", re.IGNORECASE)
 _ROLES = {192: "VOL", 11: "LED", 50: "IMG", 63: "TRL"}
 _MAX_SCANS = 7
@@ -26,7 +27,7 @@ def role_of(file: File) -> str | None:
 
 
 def is_summary(file: File) -> bool:
-    return re.fullmatch(r"(?i)summary(-.+)?\.txt|workreport.*", file.name) is not None
+    return names.is_summary(file.name)
 
 
 def polarization_in_name(file: File) -> str | None:
@@ -36,12 +37,12 @@ def polarization_in_name(file: File) -> str | None:
 
 def entries(folder: Folder, is_ours: Signature) -> list[File]:
     """For each stem among the names, the best file that has the family's header."""
-    names: dict[str, list[str]] = {}
+    groups: dict[str, list[str]] = {}
     for name in folder.listing or ():
         if (match := _NAME.fullmatch(name)) and not _SIDECAR.fullmatch(name):
-            names.setdefault(match[3].upper(), []).append(name)
+            groups.setdefault(match["stem"].upper(), []).append(name)
     found = []
-    for group in names.values():
+    for group in groups.values():
         group.sort(key=lambda name: "VLTI".index(name[0].upper()))
         files = (file for name in group if (file := folder.file(name)) and role_of(file))
         if (best := next(files, None)) and is_ours(best):
@@ -108,11 +109,11 @@ class SarFiles:
             return {}
         tail = f"-{scan[0]}{scan[1]}" if scan else ""
         own = polarization_in_name(self.entry) if self.lone_image else None
-        names = {
+        wanted = {
             each: f"BRS-{each}-{self.stem}{tail}.jpg" for each in ([own] if own else POLARIZATIONS)
         }
         return {
-            k: file for k, name in names.items() if (file := self.folder.file(name)) and file.size
+            k: file for k, name in wanted.items() if (file := self.folder.file(name)) and file.size
         }
 
     def _image(self, polarization: str, scan: tuple[str, int] | None) -> File | None:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...errors import FormatError, OptionError
 from ...model.description import RecordSource
-from ...model.options import POLARIZATIONS
 from ...model.scene import Part
+from ...model.vocabulary import POLARIZATIONS
 from ..image_file import check_alike
 from ..storage import File
 from .delivery import Delivery

@@ -1,0 +1,136 @@
+"""From a name to a description: finds the product, has its mission read it, applies options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from typing import NamedTuple
+
+from .errors import DeniedError, FormatError, OptionError, TransferError
+from .formats.finding import Found, find
+from .formats.mission import Request
+from .formats.storage import Folder
+from .model import layers, options, paths
+from .model.description import Description
+from .model.gis import Gis
+from .model.metadata import Metadata
+from .model.options import Options
+from .model.radiometry import Asker
+from .model.scene import Part, Raster, Scene
+
+
+class Opened(NamedTuple):
+    description: Description
+    metadata: Metadata
+    scene: Scene
+    options: Options
+    folder: Folder
+    asked: Options  # before any default
+
+
+def open_dataset(
+    storage: Gis,
+    name: str,
+    given: Iterable[tuple[str, object]],
+    warn: Callable[[str], None],
+) -> Opened:
+    path, chosen = options.parse(name, given)
+    if "\0" in path:
+        raise FormatError(f"{path!r}: not a path")
+    # Parts of a description are made later, and its names are stored, so none may be relative.
+    path = paths.absolute(path, storage.working_directory())
+    chosen = chosen.anchored(storage.working_directory())
+    folder, found = find(storage, path)
+    asker = Asker(path, chosen, cache(warn))
+    scene = _scene_of(found[0], asker) if len(found) == 1 else _several(found, folder, asker)
+    if chosen.is_map and not scene.lists_products:
+        scene, raster, asker = _mapped(storage, scene, found[0], asker)
+    else:
+        raster = layers.select(scene, path, chosen)
+    description, metadata = layers.describe(scene, raster, path, asker.options, warn)
+    return Opened(description, metadata, scene, asker.options, folder, chosen)
+
+
+def _several(found: list[Found], folder: Folder, asker: Asker) -> Scene:
+    """A list of them, unless they are tiles that a map joins."""
+    _, chosen, warn = asker
+    if chosen.is_map and len({each.mission for each in found}) == 1:
+        requests = [Request(each.folder, each.entry, chosen, warn, True) for each in found]
+        if joined := found[0].mission.joined(requests, asker):
+            return joined
+    titles = (each.entry.path.partition(folder.path + "/")[2] for each in found)
+    parts = (
+        Part(each.entry.path, chosen, title or each.entry.name)
+        for each, title in zip(found, titles, strict=True)
+    )
+    return Scene(Metadata(), (), parts=tuple(parts))
+
+
+def _mapped(
+    storage: Gis, whole: Scene, found: Found, asker: Asker
+) -> tuple[Scene, Raster | None, Asker]:
+    from .mapping.geocoding import geocoded  # which any other open is spared
+
+    chosen = asker.options
+
+    def leaves(scene: Scene) -> list[Scene]:
+        places = dict.fromkeys((part.options.scan, part.options.burst) for part in scene.parts)
+        askers = (asker._replace(options=chosen._replace(scan=s, burst=b)) for s, b in places)
+        return [leaf for each in askers for leaf in leaves(_scene_of(found, each))] or [scene]
+
+    scenes = [whole] if chosen.layer in whole.own_layers else leaves(whole)
+    if scenes[0] is not whole:
+        files = dict.fromkeys(file for scene in (whole, *scenes) for file in scene.files)
+        scenes[0] = scenes[0]._replace(
+            metadata=whole.metadata._replace(polarizations=scenes[0].metadata.polarizations),
+            files=tuple(files),
+            items=whole.items,
+            own_layers=whole.own_layers,
+            line_records=whole.line_records,
+            may_lack_bands=any(scene.may_lack_bands for scene in scenes),
+        )
+        # Samples of different bursts cannot be mixed, but their power can.
+        asker = asker._replace(options=chosen._replace(layer=chosen.layer or "INTENSITY"))
+    scene, raster = geocoded(storage, scenes, asker, partial(_like, storage))
+    return scene._replace(parts=()), raster, asker
+
+
+def _like(storage: Gis, name: str) -> Raster:
+    """Our own products count on every route, whether or not GDAL has the plugin."""
+    from .mapping.rasters import grid_of, raster_facts
+
+    is_ours = name.upper().startswith(options.PREFIX)
+    try:
+        if not is_ours:
+            facts = raster_facts(storage, name, "LIKE")
+            return Raster(facts.width, facts.height, (), grid_of(facts, name, "LIKE"))
+    except OptionError as error:
+        try:
+            return _like(storage, options.PREFIX + name)
+        except FormatError:
+            raise error from None
+    model = open_dataset(storage, name, (), lambda message: None).description
+    if model.map_grid is None:
+        raise OptionError(f"{name}: as LIKE it needs a map grid, and has none")
+    return Raster(model.width, model.height, (), model.map_grid)
+
+
+def _scene_of(found: Found, asker: Asker) -> Scene:
+    (mission, home, entry), (path, chosen, warn) = found, asker
+
+    def explain(message: str) -> None:
+        """A file that the server refuses counts as missing, which may be the cause of any fault."""
+        warn(f"{message} ({home.refusal})" if home.refusal else message)
+
+    try:
+        scene = mission.open(Request(home, entry, chosen, explain, entry.path != path))
+    except TransferError:
+        raise
+    except FormatError as error:
+        if home.refusal is None:
+            raise
+        raise DeniedError(f"{error} ({home.refusal})") from None
+    for option in ("scan", "burst"):
+        if getattr(chosen, option) is not None and option.upper() not in scene.items:
+            raise OptionError(f"{path}: {option.upper()} does not apply: it has no {option}s")
+    return scene
