@@ -19,6 +19,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["no_proxy"] = "127.0.0.1"
+# No test may reach the real bucket or PROJ's CDN, not even by mistake.
+os.environ["GDAL_CEOS_DEM_URL"] = os.environ["PROJ_NETWORK_ENDPOINT"] = "/no/such/folder"
+os.environ["GDAL_HTTP_RETRY_DELAY"] = "0.01"
 
 
 def _maker(folder):

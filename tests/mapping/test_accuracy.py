@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 import rasterio
 import rasterio.warp
-from support import cli, decibels, metres_between, mountain_scene, open_quietly, target_misses
+from support import cli, decibels, mountain_scene, open_quietly, target_misses
 from terrain import CENTRE, GAMMA0, HILLS, cell_metres, constant, inner, scene_on
 
 import gdal_ceos
 from gdal_ceos.geometry.ellipsoid import normal
 from gdal_ceos.samples.flight import cartesian
 from gdal_ceos.samples.landscape import island
-from gdal_ceos.samples.scenery import Scenery, metres_from, write_dem
+from gdal_ceos.samples.scenery import Scenery, metres_from
 
 PASSES = [
     ("alos2-l11", {}),
@@ -147,57 +147,6 @@ def test_height_and_local_incidence(make):
     up = np.array([*slopes, np.ones_like(east)])
     expected = np.degrees(np.arccos((up * toward).sum(0) / np.linalg.norm(up, axis=0)))
     assert np.nanmax(np.abs(angles.read()[0] - expected)) < 0.3
-
-
-@pytest.mark.parametrize(
-    ("kind", "changes"), [("alos2-l15", {}), ("alos2-l31", {"right_looking": False})]
-)
-def test_a_map_product_is_taken_as_projected_at_height_zero(make, tmp_path, kind, changes):
-    def paint(band, rows):
-        x, y = np.arange(400), np.array(rows)[:, None]
-        return 1 + 6e4 * np.exp(-((x - 150.3) ** 2 + (y - 220.6) ** 2) / 18)
-
-    sample = make(kind, lines=400, pixels=400, paint=paint, **changes)
-    dem, flight = tmp_path / "dem.tif", sample.swaths[0].flight
-    write_dem(dem, Scenery(lambda e, n: 700 + 0 * e, constant, 700), CENTRE, 5000, 0)
-    cli(
-        "convert",
-        sample.entry,
-        tmp_path / "a.tif",
-        "--layer=intensity",
-        "--resolution=5",
-        "--dem",
-        dem,
-    )
-
-    # The place at 700 m with the same range at the same closest approach.
-    seen = np.array(gdal_ceos.open(sample.entry).pixel_to_ground(150.3, 220.6))
-    times = np.linspace(-1, 1, 20001)
-    sensors, velocities = flight.state(times)
-    closest = np.linalg.norm(sensors - cartesian(*seen, 0.0), axis=1).argmin()
-
-    def measures(place, height):
-        look = cartesian(*place, height) - sensors[closest]
-        return np.array([np.linalg.norm(look), look @ velocities[closest] / 7600])
-
-    place = seen.copy()
-    for _ in range(6):
-        slopes = [
-            (measures(place + step, 700.0) - measures(place, 700.0)) / 1e-6
-            for step in 1e-6 * np.eye(2)
-        ]
-        place -= np.linalg.solve(np.transpose(slopes), measures(place, 700.0) - measures(seen, 0.0))
-    assert metres_between(place, seen) > 900
-    assert target_misses(tmp_path / "a.tif", place[:, None]).max() * 5 < 0.5
-    with rasterio.open(tmp_path / "a.tif") as written:
-        assert "inference" in written.tags()["DEM_NOTE"]
-
-    # On level ground the flattened gamma nought is the ellipsoid's.
-    flat, plain = (
-        gdal_ceos.open(sample.entry, layer=layer, dem=dem, resolution=25).read()
-        for layer in ("gamma0_rtc", "gamma0")
-    )
-    assert np.nanmax(np.abs(decibels(flat / plain))) < 0.05
 
 
 def test_power_is_neither_lost_nor_counted_twice(make):

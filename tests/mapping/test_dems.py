@@ -1,16 +1,18 @@
 """DEMs as users have them: on a geoid, with voids, in tiles, across the antimeridian."""
 
 import os
+import pickle
 import shutil
 
 import numpy as np
 import pytest
 import rasterio
-from support import cli, decibels, open_quietly, range_server
-from terrain import GAMMA0, HILLS, cell_metres, cell_places, inner, rewritten, scene_on
+from support import cli, decibels, open_quietly, range_server, run
+from terrain import CENTRE, GAMMA0, HILLS, cell_metres, cell_places, inner, rewritten, scene_on
 
 import gdal_ceos
 from gdal_ceos import CeosWarning, OptionError
+from gdal_ceos.samples.scenery import metres_from
 
 EGM96 = "/usr/share/proj/egm96_15.gtx"
 
@@ -73,12 +75,48 @@ def test_a_geoid_without_its_grid_is_an_error(hills, tmp_path, monkeypatch):
         heights(entry, copernicus, geoid=dem)
 
 
+def test_a_small_void_is_filled_and_a_large_one_left_without_data(make, tmp_path):
+    def with_target(band, east, north):
+        return np.where(np.hypot(east - 400, north + 500) < 40, 100, GAMMA0)
+
+    plateau = HILLS._replace(
+        height=lambda e, n: 600 + HILLS.height(e, n), gamma0=with_target, peak=1020
+    )
+    sample, dem = scene_on(make, plateau, pixels=600)
+    with rasterio.open(dem) as source:
+        rows, columns = np.mgrid[: source.height, : source.width] + 0.5
+        east, north = metres_from(CENTRE, *(source.transform * (columns, rows)))
+    small, large = (
+        np.hypot(east - 1400, north + 300) < 100,
+        np.hypot(east - 1500, north - 900) < 500,
+    )
+    holed = rewritten(
+        dem, tmp_path / "a.tif", lambda h: np.where(small | large, np.float32("nan"), h)
+    )
+    with pytest.warns(
+        CeosWarning, match="small voids, which are filled|inland, so the map has no data"
+    ) as said:
+        product = heights(sample.entry, holed)
+    assert len(said) == 2
+    mask, flat, power = (
+        open_quietly(sample.entry, layer=layer, dem=holed, resolution=40).read()[0]
+        for layer in ("mask", "gamma0_rtc", "sigma0")
+    )
+    east, north = cell_metres(product)
+    small, large = np.hypot(east - 1400, north + 300) < 70, np.hypot(east - 1500, north - 900) < 400
+    assert np.abs(product.read()[0] - plateau.height(east, north))[small].max() < 15
+    assert (mask[small] == 4).all() and np.abs(decibels(flat[small] / GAMMA0)).max() < 1.5
+    assert (mask[large] == 4).mean() > 0.5 and not (mask[large] % 4).any()
+    assert np.isnan([flat[large], power[large], product.read()[0][large]]).all()
+
+
 @pytest.mark.parametrize("how", ["nodata", "undeclared", "cut"])
 def test_ground_without_a_height_is_at_sea_level(hills, tmp_path, how):
     entry, dem = hills
 
     def coast(values):
         middle = values.shape[1] // 2
+        values *= np.clip((middle - np.arange(values.shape[1])) / 40, 0, 1, dtype="f4")
         values[:, middle:] = -32768
         return values[:, :middle] if how == "cut" else values
 
@@ -93,20 +131,129 @@ def test_ground_without_a_height_is_at_sea_level(hills, tmp_path, how):
     sea = (cell_metres(product)[0] > 60) & (mask > 0)
     assert sea.sum() > 1000 and (mask[sea] == 4).all() and np.isfinite(values[inner(sea)]).all()
     np.testing.assert_allclose(product.read()[0][sea], undulation(138.74, 35.36), atol=0.3)
+    # With no shore in sight, it is still sea.
+    part = open_quietly(
+        entry, layer="height", dem=half, resolution=40, bbox=(138.735, 35.358, 138.738, 35.362)
+    )
+    np.testing.assert_allclose(part.read(), undulation(138.74, 35.36), atol=0.3)
+
+
+def quarters(dem, folder, tail=".tif", **changes):
+    """North-west, north-east, south-west and south-east."""
+    folder.mkdir(exist_ok=True)
+    with rasterio.open(dem) as source:
+        (down, across), place = np.array(source.shape) // 2, source.transform
+    return [
+        rewritten(
+            dem,
+            folder / f"{top}_{left}{tail}",
+            lambda h, top=top, left=left: h[top : top + down, left : left + across],
+            transform=place * rasterio.Affine.translation(left, top),
+            **changes,
+        )
+        for top in (0, down)
+        for left in (0, across)
+    ]
+
+
+def test_a_folder_a_glob_and_a_list_of_tiles(hills, tmp_path, monkeypatch):
+    entry, dem = hills
+    tiles, expected = quarters(dem, tmp_path / "tiles", "_DSM.tif"), heights(entry, dem).read()
+    quarters(
+        rewritten(dem, tmp_path / "zeros.tif", lambda h: 0 * h), tmp_path / "tiles", "_MSK.tif"
+    )
+    far = rasterio.Affine(30, 0, 5e5, 0, -30, 4e6)
+    rewritten(dem, tmp_path / "tiles/elsewhere.tif", crs="EPSG:32630", transform=far)
+    shutil.make_archive(tmp_path / "tiles", "zip", tmp_path / "tiles")
+    monkeypatch.chdir(tmp_path)
+    for name in ("tiles", "tiles.zip", "til*/*.tif", tiles, [f"tiles/{t.name}" for t in tiles]):
+        product = pickle.loads(pickle.dumps(heights(entry, name)))
+        np.testing.assert_allclose(product.read(), expected, atol=1e-3)
+
+    shutil.copy(tiles[0], "tiles/copy.tif")
+    rewritten(tiles[0], "other.tif", crs="EPSG:4326+5773")
+    os.mkdir("empty")
+    for name, message in (
+        ("tiles", "covers the same ground"),
+        (["other.tif", tiles[1]], "its CRS differs"),
+        ("tiles/*.hgt", "no file matches"),
+        ("empty", "holds no tiles"),
+    ):
+        with pytest.raises(OptionError, match=message):
+            heights(entry, name)
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_tile_left_out_of_a_vrt_is_a_void(hills, tmp_path, nested):
+    entry, dem = hills
+    run("gdalbuildvrt", vrt := tmp_path / "a.vrt", *quarters(dem, tmp_path)[:3])
+    if nested:
+        run("gdalbuildvrt", tmp_path / "b.vrt", vrt)
+        vrt = tmp_path / "b.vrt"
+    with pytest.warns(CeosWarning, match=r"no height under about 2\d%.*inland"):
+        product = heights(entry, vrt, geoid="none")
+    (east, north), values = cell_metres(product), product.read()[0]
+    assert np.isnan(values[(east > 300) & (north < -300)]).all()
+    assert np.isfinite(values[(east < -60) | (north > 60)]).sum() > 1500
+    assert np.abs(misses(product)).max() < 1
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres", "crs"),
+    [
+        ("ftUS", 1200 / 3937, None),
+        ("US_survey_foot", 1200 / 3937, None),
+        ("dm", 0.1, None),
+        ("centimeters", 0.01, None),
+        ("ft", 0.3048, "EPSG:4326+5773"),
+    ],
+)
+def test_units(hills, tmp_path, unit, metres, crs):
+    entry, dem = hills
+    lift = undulation(138.73, 35.36) if crs else 0
+    path = rewritten(
+        dem, tmp_path / "a.tif", lambda h: (h - lift) / metres, **({"crs": crs} if crs else {})
+    )
+    with rasterio.open(path, "r+") as dataset:
+        dataset.units = (unit,)
+    assert np.abs(misses(heights(entry, path))).max() < 0.5
+
+
+def test_a_grid_in_degrees_with_no_crs(hills, tmp_path):
+    entry, dem = hills
+    with pytest.warns(CeosWarning, match="no CRS, and is taken as degrees on WGS 84"):
+        product = heights(entry, rewritten(dem, tmp_path / "a.tif", crs=None), geoid="none")
+    assert np.abs(misses(product)).max() < 0.4
+
+
+@pytest.mark.parametrize("size", [30, 20])
+def test_a_dem_resampled_by_nearest_neighbour(hills, tmp_path, size):
+    entry, dem = hills
+    for method in ("near", "cubic", "bilinear"):
+        flags = "-t_srs", "EPSG:32654", "-tr", size, size, "-r", method, "-dstnodata", -9999
+        run("gdalwarp", *flags, dem, tmp_path / f"{method}.tif")
+    with pytest.warns(CeosWarning, match="nearest neighbour"):
+        heights(entry, tmp_path / "near.tif", geoid="none")
+    for method in ("cubic", "bilinear"):
+        assert np.abs(misses(heights(entry, tmp_path / f"{method}.tif", geoid="none"))).max() < 2
 
 
 def test_a_dem_that_lies_elsewhere_or_is_no_raster(hills, tmp_path):
     entry, dem = hills
     away = rewritten(dem, tmp_path / "a.tif", transform=rasterio.Affine(1e-3, 0, 10, 0, -1e-3, 50))
     (tmp_path / "b.tif").write_text("heights")
+    metres = rasterio.Affine(30, 0, 3e5, 0, -30, 4e6)
     for name, message in (
         (away, "no heights under"),
         (tmp_path / "b.tif", "given as DEM"),
         (tmp_path / "absent.tif", "absent.tif.*given as DEM"),
-        (rewritten(dem, tmp_path / "c.tif", crs=None), "needs a CRS"),
+        (rewritten(dem, tmp_path / "c.tif", crs=None, transform=metres), "needs a CRS.*a_srs"),
+        (rewritten(away, tmp_path / "e.tif", crs=None), "no heights under.*no CRS.*a_srs"),
+        (rewritten(dem, tmp_path / "f.tif", lambda h: h.astype("u1"), count=3), "colour picture"),
     ):
-        with pytest.raises(OptionError, match=message):
-            heights(entry, name)
+        for part in ({}, {"bbox": (138.728, 35.358, 138.732, 35.362)}):
+            with pytest.raises(OptionError, match=message):
+                heights(entry, name, geoid="none", **part)
     os.truncate(cut := shutil.copy(dem, tmp_path / "d.tif"), dem.stat().st_size // 2)
     with pytest.raises(gdal_ceos.FormatError, match=r"d\.tif"):
         heights(entry, cut).read()

@@ -14,11 +14,14 @@ from ..geometry.arithmetic import near_longitude
 from ..geometry.ellipsoid import ground_distance, normal
 from ..geometry.lattice import Box, Lattice, Point, bounds, ring, whole_cells
 from ..geometry.rpc import HIGHEST, LOWEST
-from ..model.description import MapSource, MapStrip, PlacedRelief
+from ..model.description import MapSource, MapStrip, PlacedRelief, Window
+from ..model.gis import Gis
 from ..model.limits import MAX_SAMPLES_PER_CELL, MAX_SIDE
+from ..model.radiometry import Asker
 from .grid import Layout
-from .heights import HeightRaster, Terrain
 from .strips import Strip
+from .terrain.ground import Area, Terrain
+from .terrain.raster import HeightRaster
 
 _SAMPLES_PER_TILE = 600_000  # their sums, at 8 bytes each, are most of a thread's memory
 _FACETS_PER_SIDE = 256
@@ -28,11 +31,10 @@ _SURVEY_POINTS = 4000
 
 
 class Plan:
-    def __init__(
-        self, layout: Layout, strips: Sequence[Strip], terrain: Terrain | None, entry: str
-    ) -> None:
-        self._layout, self._strips, self._terrain, self._entry = layout, strips, terrain, entry
-        outlines = [s.outline_at((LOWEST, HIGHEST)) if terrain else s.outline for s in strips]
+    def __init__(self, gis: Gis, layout: Layout, strips: Sequence[Strip], asker: Asker) -> None:
+        entry, has_dem = asker.path, asker.options.dem is not None
+        self._layout, self._strips, self._entry = layout, strips, entry
+        outlines = [s.outline_at((LOWEST, HIGHEST)) if has_dem else s.outline for s in strips]
         self._reach = [place for outline in outlines for place in outline]
         cells = iter(layout.to_cells(self._reach))
         reaches = [bounds(islice(cells, len(outline))) for outline in outlines]
@@ -40,7 +42,9 @@ class Plan:
         left, top, right, bottom = self._canvas
         if max(right - left, bottom - top) > MAX_SIDE:
             raise OptionError(f"{entry}: on that grid the scene has an absurd size")
-        self._window = self._choose_window()
+        kept = layout.window and self._kept(layout.window)
+        self.terrain = terrain = self._terrain(gis, asker, kept) if has_dem else None
+        self._window = layout.window or self._whole_window()
         self.raster = layout.raster(self._window)
 
         x, y = (left + right) / 2, (top + bottom) / 2
@@ -53,35 +57,37 @@ class Plan:
         self._dem = self._relief(terrain.dem if terrain else None)
         self._geoid = self._relief(terrain.geoid if terrain else None)
 
-    def _choose_window(self) -> tuple[int, int, int, int]:
-        window, terrain, layout = self._layout.window, self._terrain, self._layout
-        if window is None and terrain is None:
-            return whole_cells(layout.box_of(self._reach))
-        if window is None and terrain:
-            heights = terrain.extremes(self._reach, self._survey_places(), self._entry, True)
-            return whole_cells(
-                layout.box_of([p for s in self._strips for p in s.outline_at(heights)])
-            )
-        assert window is not None
+    def _whole_window(self) -> Window:
+        places = self._reach
+        if self.terrain:
+            places = [p for strip in self._strips for p in strip.outline_at(self.terrain.extremes)]
+        return whole_cells(self._layout.box_of(places))
+
+    def _kept(self, window: Window) -> Window:
+        """The part of the canvas that BBOX or LIKE keeps."""
         left, top = map(max, window[:2], self._canvas[:2])
         right, bottom = map(min, window[2:], self._canvas[2:])
         if left >= right or top >= bottom:
-            east, north = layout.middle
+            east, north = self._layout.middle
             raise OptionError(
                 f"{self._entry}: BBOX or LIKE lies outside the scene, whose middle is at longitude "
                 f"{east:.3f}, latitude {north:.3f}"
             )
-        if terrain:
-            outline = layout.to_ground(ring((left, top, right, bottom), 8))
-            places = self._survey_places()
+        return left, top, right, bottom
+
+    def _terrain(self, gis: Gis, asker: Asker, kept: Window | None) -> Terrain:
+        layout, part = self._layout, None
+        whole = Area(self._reach, self._survey_places())
+        if kept:
+            left, top, right, bottom = kept
+            outline = layout.to_ground(ring(kept, 8))
             shown = [
                 place
-                for place, (x, y) in zip(places, layout.to_cells(places), strict=True)
+                for place, (x, y) in zip(whole.places, layout.to_cells(whole.places), strict=True)
                 if left <= x <= right and top <= y <= bottom
             ]
-            inside = shown if len(shown) > 30 else _spread_over(outline[::8], 20)
-            terrain.extremes(outline, inside, self._entry, False)
-        return window
+            part = Area(outline, shown if len(shown) > 30 else _spread_over(outline[::8], 20))
+        return Terrain(gis, asker, whole, part, layout.middle)
 
     def _survey_places(self) -> list[Point]:
         count = math.ceil(math.sqrt(_SURVEY_POINTS / len(self._strips)))
@@ -131,7 +137,8 @@ class Plan:
             self.raster.height,
             (self._window[0] - self._canvas[0], self._window[1] - self._canvas[1]),
             *self._tiling(layer == "nearest"),
-            self._terrain.sea_level if self._terrain else level,
+            self.terrain.sea_level if self.terrain else level,
+            self.terrain.void_height if self.terrain else 0.0,
             self._normals,
             self._dem,
             self._geoid,
@@ -148,8 +155,8 @@ class Plan:
                 "samples; use a finer RESOLUTION, or LOOKS"
             )
         facet, widest = _NODE_SPACING, sample * math.sqrt(_SAMPLES_PER_TILE)
-        if self._terrain:
-            (x, y), (a, b), (c, d) = self._terrain.dem.pixels(self._near_middle)
+        if self.terrain:
+            (x, y), (a, b), (c, d) = self.terrain.dem.pixels(self._near_middle)
             spacing = cell / math.sqrt(abs((a - x) * (d - y) - (b - y) * (c - x)))
             facet = min(facet, max(spacing, sample))
             widest = min(widest, spacing * _DEM_PIXELS_PER_SIDE)

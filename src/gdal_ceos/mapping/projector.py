@@ -41,9 +41,11 @@ class Projector:
 
     def forward(self, places: Sequence[Point]) -> list[Point]:
         points = self._transformed(_WGS84, self.wkt, list(map(_usual, places)))
-        if not (period := self.period):
-            return points
-        return [(x + period * round((self._anchor - x) / period), y) for x, y in points]
+        return [(self.unwrapped(x), y) for x, y in points] if self.period else points
+
+    def unwrapped(self, x: float) -> float:
+        """In the turn of the world that it is centred on."""
+        return x + self.period * round((self._anchor - x) / self.period) if self.period else x
 
     def inverse(self, points: Sequence[Point]) -> list[Point]:
         return self._transformed(self.wkt, _WGS84, points)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..formats.records.tiff import DOUBLE, LONG, SHORT, Tag, header
+from ..model.tiff import DOUBLE, LONG, SHORT, Tag, header
 
 _METRES_PER_DEGREE = 111_200.0
 _ARC_SECOND = 1 / 3600

@@ -19,7 +19,8 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction
 
 from ...errors import CeosError
-from ...formats.opening import entries_under
+from ...formats import names
+from ...formats.finding import entries_under
 from ...model.paths import absolute, name_of, parent_of
 from .adding import add_in_background
 from .dialog import ProductDialog
@@ -28,10 +29,6 @@ from .storage import GdalStorage
 _KEY = "gdal_ceos"
 _ACTION = "Add CEOS Product…"
 _ICON = "/mActionAddRasterLayer.svg"
-_ENTRY_NAME = (
-    r"(?is)VOL(-.*|D.*)|.*\.01|PAR-.*\.xml|.*-metadata\.xml"
-    r"|.*_(GUNW|RSLC)\.txt|LUT-.*\.txt|.*STRIX.*-SICD\.nitf"
-)
 
 
 def _entries(path: str, depth: int) -> list[str]:
@@ -45,9 +42,12 @@ def is_product(path: str) -> bool:
     """Quickly, as the window waits for it. Other files stay with QGIS."""
     name = name_of(absolute(path, os.getcwd()))
     if re.fullmatch(r"(?is).*\.(tar\.gz|tgz)", name):  # listing it would inflate it all
-        return re.search("(?i)ALOS|ALPSR|STRIX|GUNW|RSLC", name) is not None
-    if re.fullmatch(r"(?is).*\.(nitf?|ntf|tiff?)", name) and not re.fullmatch(_ENTRY_NAME, name):
+        return names.suggests_product(name)
+    is_raster = re.fullmatch(r"(?is).*\.(nitf?|ntf|tiff?)", name) or names.MOSAIC_MEMBER.match(name)
+    if is_raster and not names.SICD.match(name):
         return False
+    if os.path.isdir(path) and any(map(names.MOSAIC_ARCHIVE.match, os.listdir(path))):
+        return True
     return bool(_entries(path, 1))
 
 
@@ -96,10 +96,11 @@ class _ItemProvider(QgsDataItemProvider):
 
     def createDataItem(self, path: str, parent: Any) -> Any:
         """One for each product, however many files it has."""
-        if not path or not re.fullmatch(_ENTRY_NAME, name_of(path)):
+        if not path or not names.may_be_entry(name_of(path)) or name_of(path).upper()[:4] == "IMG-":
             return None
         path = absolute(path, os.getcwd())
-        if path not in _entries(parent_of(path), 0):
+        is_tile = names.MOSAIC_ARCHIVE.match(name_of(path))
+        if not is_tile and path not in _entries(parent_of(path), 0):
             return None
         return _ProductItem(parent, path)
 

@@ -9,7 +9,8 @@ from qgis.PyQt import QtWidgets, sip
 from qgis.PyQt.QtCore import Qt, QTimer
 
 from ...model.layers import TERRAIN_LAYERS
-from ...model.options import GEOIDS, Options
+from ...model.options import Options
+from ...model.vocabulary import AUTO, GEOIDS
 from . import choices
 from .adding import Task, add_in_background
 from .routes import Route
@@ -82,6 +83,7 @@ class ProductDialog(QtWidgets.QDialog):
         )
         self.burst.setValue(-1)
         self.dem = QgsFileWidget()
+        self.automatic_dem = QtWidgets.QCheckBox("Fetch Copernicus GLO-30")
         self.geoid = QtWidgets.QComboBox()
         titles = "EGM96 (SRTM, AW3D30)", "EGM2008 (Copernicus)", "the ellipsoid"
         for title, geoid in (("what the DEM's CRS says", None), *zip(titles, GEOIDS, strict=True)):
@@ -114,7 +116,7 @@ class ProductDialog(QtWidgets.QDialog):
             ("Polarisations", self.polarizations.values()),
             ("Looks", self.looks),
             ("ScanSAR", [self.scan, self.burst]),
-            ("DEM", [self.dem]),
+            ("DEM", [self.dem, self.automatic_dem]),
             ("Heights above", [self.geoid]),
             ("Map pixel", [self.resolution]),
         ):
@@ -131,6 +133,7 @@ class ProductDialog(QtWidgets.QDialog):
         self.path.textChanged.connect(lambda _: self._show(None))
         self.path.textChanged.connect(lambda _: pause.start())
         self.dem.fileChanged.connect(lambda _: self._list_layers())
+        self.automatic_dem.toggled.connect(self._choose_automatic_dem)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.accepted.connect(lambda: add_in_background(self._name(), self.options()))
@@ -165,13 +168,20 @@ class ProductDialog(QtWidgets.QDialog):
             ([self.add], offer),
             ([self.layer, *self.looks], offer and offer.layers),
             ([self.scan, self.burst], offer and offer.has_scans),
-            ([self.dem, self.geoid, self.resolution], offer and offer.has_driver),
+            ([self.automatic_dem, self.resolution], offer and offer.has_driver),
         ):
             for widget in widgets:
                 widget.setEnabled(bool(is_on))
+        self._choose_automatic_dem()
+
+    def _choose_automatic_dem(self) -> None:
+        for widget in (self.dem, self.geoid):
+            widget.setEnabled(self.automatic_dem.isEnabled() and not self.automatic_dem.isChecked())
         self._list_layers()
 
     def _dem(self) -> str | None:
+        if self.automatic_dem.isEnabled() and self.automatic_dem.isChecked():
+            return AUTO
         return (self.dem.filePath() or None) if self.dem.isEnabled() else None
 
     def _list_layers(self) -> None:
@@ -207,6 +217,6 @@ class ProductDialog(QtWidgets.QDialog):
             if self.burst.isEnabled() and self.burst.value() >= 0
             else None,
             "dem": self._dem(),
-            "geoid": self._dem() and self.geoid.currentData(),
+            "geoid": self.geoid.currentData() if self._dem() and self.geoid.isEnabled() else None,
             "resolution": (self.resolution.isEnabled() and self.resolution.value()) or None,
         }

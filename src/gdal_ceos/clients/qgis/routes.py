@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from osgeo import gdal
 
 from ...errors import CeosError, MissingExtraError, OptionError
-from ...formats.opening import Opened, open_dataset
 from ...model.description import Description, RecordSource
 from ...model.options import PREFIX, Options, parse
 from ...model.paths import as_gdal_path, parent_of
+from ...opening import Opened, open_dataset
 from .. import vrt
 from .storage import NEEDS_DRIVER, GdalStorage, Warn, checked
 
@@ -86,7 +86,7 @@ class VrtRoute(Route):
         if options.is_map:
             raise OptionError(f"{path}: a map, with or without a DEM, {NEEDS_DRIVER}")
         try:
-            return open_dataset(GdalStorage(), name, (), os.getcwd(), warn)
+            return open_dataset(GdalStorage(), name, (), warn)
         except MissingExtraError:
             raise OptionError(f"{path}: a SICD {NEEDS_DRIVER}; open the CEOS product") from None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import stat
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,8 +11,7 @@ from typing import Any, NoReturn
 from osgeo import gdal
 
 from ...errors import FormatError, OptionError, TransferError
-from ...formats.storage import FOLDER
-from ...model.gis import RasterFacts
+from ...model.gis import FOLDER, RasterFacts
 from ...model.paths import as_gdal_path, name_of
 
 Warn = Callable[[str], None]
@@ -112,6 +112,16 @@ class GdalStorage:
             palette_of(band),
             band.GetUnitType(),
         )
+
+    def working_directory(self) -> str:
+        return os.getcwd()
+
+    def setting(self, name: str) -> str | None:
+        value: str | None = gdal.GetConfigOption(name)
+        return value
+
+    def progress(self, fraction: float, line: str) -> NoReturn:
+        raise OptionError(f"a DEM {NEEDS_DRIVER}")
 
     def wkt(self, crs: str) -> NoReturn:
         raise OptionError(f"a map {NEEDS_DRIVER}")

@@ -1,0 +1,1 @@
+"""A DEM and its geoid under a scene: found, fetched, checked and put on one grid."""
