@@ -19,6 +19,9 @@ def deliver(folder, ending, values, tags, keys, table):
     folder.mkdir()
     write_tiff(folder / f"IMG-HH-{stem}.tif", values, tags, keys)
     (folder / f"LUT-HH-{stem}.txt").write_text("".join(f" {n:.15E}\n" for n in table))
+    (folder / "summary.txt").write_text(
+        f'Scs_SceneID="{stem[:21]}"\nPds_ProductID="{stem[22:]}"\nPdi_ProductFormat="GeoTIFF"\n'
+    )
     return folder
 
 
@@ -102,3 +105,16 @@ def test_faults_cost_only_what_they_touch(make):
         )
     with pytest.warns(gdal_ceos.CeosWarning, match="from the summary's corners"):
         assert gdal_ceos.open(sample.entry).geotransform is None
+
+
+def test_without_its_table_a_factor_is_the_remedy(make):
+    sample = make("alos2-l15-geotiff", polarizations=("HH",))
+    expected = gdal_ceos.open(sample.entry, layer="sigma0").read()
+    sibling(sample, "LUT-*").unlink()
+    with (
+        pytest.warns(gdal_ceos.CeosWarning, match="LUT-HH.*CALIBRATION_FACTOR=-83"),
+        pytest.raises(gdal_ceos.OptionError, match="CALIBRATION_FACTOR=-83"),
+    ):
+        gdal_ceos.open(sample.entry, layer="sigma0")
+    values = gdal_ceos.open(sample.entry, layer="sigma0", calibration_factor=-83).read()
+    np.testing.assert_allclose(values, expected, rtol=1e-6)

@@ -14,11 +14,11 @@ from ..model.radiometry import Asker
 from ..model.scene import Raster, Scene
 from .bands import image_bands, terrain_band
 from .grid import Layout, Like
-from .heights import Terrain
 from .plan import Plan
 from .strips import Strip, strips_of
 
 _INFERENCE = "the product is taken as projected at height 0, which is an inference"
+_AS_ASKED = "the product is taken as projected at height {:g} m, as PROJECTION_HEIGHT says"
 
 
 def geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tuple[Scene, Raster]:
@@ -26,6 +26,14 @@ def geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tup
     entry, options, _ = asker
     if options.geoid and not options.dem:
         raise OptionError(f"{entry}: GEOID says what a DEM's heights stand on, and there is no DEM")
+    if options.projection_height is not None:
+        if not (scenes[0].sensor and scenes[0].samples and scenes[0].samples.map_grid):
+            raise OptionError(
+                f"{entry}: PROJECTION_HEIGHT is for an image in ground range that takes a DEM: "
+                "level 1.5 or 3.1, or a StriX GRD"
+            )
+        if not options.dem:
+            raise OptionError(f"{entry}: PROJECTION_HEIGHT has an effect only with a DEM")
     try:
         return _geocoded(gis, scenes, asker, like)
     except CeosError:
@@ -46,8 +54,8 @@ def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tu
             f"{entry}: with no LAYER this map holds the nearest complex samples, which show no "
             "backscatter; give LAYER=SIGMA0, GAMMA0_RTC or INTENSITY, or LAYER=DN to keep them"
         )
-    terrain = Terrain(gis, options.dem, options.geoid, layout.middle, warn) if options.dem else None
-    plan = Plan(layout, strips, terrain, entry)
+    plan = Plan(gis, layout, strips, asker)
+    terrain = plan.terrain
     is_flattened = terrain is not None and options.layer == "GAMMA0_RTC"
     if terrain and options.layer in layers.TERRAIN_LAYERS and not is_flattened:
         bands: tuple[Band, ...] = (terrain_band(plan, options.layer),)
@@ -56,10 +64,12 @@ def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tu
 
     items = {k: text for k, text in scene.items.items() if not re.search("_SPACING|_LOOKS", k)}
     items["RESAMPLING"] = "NEAREST" if bands[0].derivation is None else "AREA_PROJECTION"
-    if options.layer in ("GAMMA0", "GAMMA0_RTC") and scene.calibration:
+    if options.layer in ("GAMMA0", "GAMMA0_RTC") and options.layer not in scene.own_layers:
         items["GAMMA0_TYPE"] = "TERRAIN_FLATTENED" if is_flattened else "ELLIPSOID"
     if terrain:
-        items |= terrain.items | ({"DEM_NOTE": _INFERENCE} if image.map_grid else {})
+        height = options.projection_height
+        note = _INFERENCE if height is None else _AS_ASKED.format(height)
+        items |= terrain.items | ({"DEM_NOTE": note} if image.map_grid else {})
     has_beta = scene.calibration and "BETA0" in scene.calibration.layers
     added = {k: v for k, v in layers.TERRAIN_LAYERS.items() if has_beta or k != "GAMMA0_RTC"}
     scene = scene._replace(items=items, terrain_layers=added if terrain else {})

@@ -100,9 +100,9 @@ class Strip:
 def strips_of(gis: Gis, scene: Scene, raster: Raster, entry: str, options: Options) -> list[Strip]:
     has_sensor = scene.sensor and options.layer not in PREVIEWS
     if options.dem and not has_sensor:
-        why = "on a map already" if raster.map_grid else "without one"
+        why = "on a map already, with no orbit" if raster.map_grid else "without one"
         raise OptionError(
-            f"{entry}: a DEM needs an orbit, and an image in slant range or of level 1.5 or 3.1; "
+            f"{entry}: a DEM needs an orbit, and an image in slant range or in ground range; "
             f"this is {'a preview' if options.layer in PREVIEWS else why}"
         )
     if scene.sensor and has_sensor and (options.dem or not raster.map_grid):

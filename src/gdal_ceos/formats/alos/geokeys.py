@@ -23,8 +23,8 @@ from ...geometry.projections import (
     Utm,
 )
 from ...model.scene import Raster
+from ...model.tiff import read_tags
 from ..records.text import KeyValues
-from ..records.tiff import read_tags
 from ..storage import File
 
 _SCALE, _TIE_POINT, _MATRIX, _KEYS, _DOUBLES = 33550, 33922, 34264, 34735, 34736

@@ -1,43 +1,90 @@
 """ALOS-2 as JAXA delivers it in GeoTIFF: for each polarisation an image and a look-up table.
 
-It has no orbit, so no incidence angle and no RPC. A table is an offset B, then a gain A for each
-column: sigma nought is (DN² + B) / A, and at level 1.1 (I² + Q²) / A².
+A table is an offset B, then a gain A for each column: sigma nought is (DN² + B) / A, and at level
+1.1 (I² + Q²) / A². It has no orbit, so no RPC; nominal_orbit.py stands in for one under a DEM.
 """
 
 from __future__ import annotations
 
 import re
+from functools import partial
 
 from ...errors import FormatError, OptionError, costing
+from ...geometry.arithmetic import NUMERICAL_FAILURES
 from ...geometry.grid import Grid, nodes
+from ...geometry.incidence import angles_on_map, incidence_grid
+from ...geometry.projections import epsg_code
+from ...geometry.wkt import is_in_metres
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
-from ...model.options import POLARIZATIONS
-from ...model.scene import Calibration, Gain, Raster, Scene, radar_band
+from ...model.scene import Calibration, Gain, Raster, Scene, Sensor, radar_band
+from ...model.vocabulary import POLARIZATIONS
+from .. import names
 from ..delivered import Delivered, check_same_size, named_file
+from ..ground_range import ground_range_sensor
 from ..mission import Mission, Request
 from ..records.fields import parse_real
 from ..records.text import KeyValues, read_text
 from ..sar.delivery import processing_date
-from ..sar.files import is_summary
 from ..sar.quicklook import browse_layer
+from ..sar.summary import own_summary, summary_quality, summary_stem, with_times
 from ..storage import File, Folder
-from . import palsar2
+from . import nominal_orbit, palsar2
 from .geokeys import map_grid
-
-_STEM = r"(ALOS2(\d{5})\d{4}-\d{6})-(([A-Z]{2})([SDQ])([LR])(\d\.\d)..([AD]))"
-_TABLE = rf"LUT-[HV]{{2}}-({_STEM})\.txt"
-_IMAGE = rf"IMG-[HV]{{2}}-({_STEM})\.tif"
 
 
 def _stem_of(file: File) -> str | None:
-    if is_summary(file):
+    if names.is_summary(file.name):
         summary = KeyValues(file)
-        stem = f"{summary.text('Scs_SceneID')}-{summary.text('Pds_ProductID')}".upper()
+        stem = summary_stem(summary)
         is_geotiff = (summary.text("Pdi_ProductFormat") or "").upper() == "GEOTIFF"
-        return stem if is_geotiff and re.fullmatch(_STEM, stem) else None
-    match = re.fullmatch(_TABLE, file.name, re.I) or re.fullmatch(_IMAGE, file.name, re.I)
-    return match[1].upper() if match else None
+        return stem if is_geotiff and re.fullmatch(names.ALOS2_STEM, stem) else None
+    named = names.ALOS2_TABLE.match(file.name) or names.ALOS2_IMAGE.match(file.name)
+    return named["stem"] if named else None
+
+
+class Images:
+    """The files IMG-<polarisation>-<stem>.tif, of ALOS-2 or ALOS-4."""
+
+    def __init__(self, request: Request, named: re.Match[str], summary: KeyValues | None) -> None:
+        stem, path = named[0], request.entry.path
+        self.is_complex = named["level"] == "1.1"
+        self.files = {
+            p: f for p in POLARIZATIONS if (f := named_file(request, f"IMG-{p}-{stem}.tif"))
+        }
+        if not self.files:
+            raise FormatError(f"{path}: its image files (IMG-HH-{stem}.tif …) are missing or empty")
+        self.lacks_bands = len(self.files) < {"D": 2, "Q": 4}.get(named["count"], 1)
+        if self.lacks_bands:
+            request.warn(
+                f"{path}: only {', '.join(self.files)} can be found: a polarisation is missing"
+            )
+        images = {p: Delivered(file, is_complex=self.is_complex) for p, file in self.files.items()}
+        check_same_size(list(images.values()))
+        first = next(iter(images.values()))
+        if summary:
+            first.check_size(summary, "Pdi_NoOfPixels_0", "Pdi_NoOfLines_0", request.warn)
+
+        nodata = None if self.is_complex else 0
+        bands = tuple(radar_band(name, image.source, nodata) for name, image in images.items())
+        self.raster = Raster(first.source.width, first.source.height, bands)
+        # A CRS with a code of its own is not in ALOS-2's manner, and GDAL reads it rightly.
+        is_standard = (
+            stem.startswith("ALOS4") and first.facts.geotransform and epsg_code(first.facts.crs)
+        )
+        if self.is_complex or is_standard:
+            self.raster = first.raster(bands, request.warn)
+        else:
+            with costing("it is not georeferenced", request.warn):
+                grid = map_grid(next(iter(self.files.values())), self.raster, summary)
+                self.raster = self.raster._replace(map_grid=grid)
+
+    def with_spacings(self, metadata: Metadata) -> Metadata:
+        grid = self.raster.map_grid
+        across, down = grid.pixel_size if grid and is_in_metres(grid.crs) else (None, None)
+        return metadata._replace(
+            pixel_spacing=across and round(across, 6), line_spacing=down and round(down, 6)
+        )
 
 
 class Alos2Geotiff(Mission):
@@ -46,109 +93,119 @@ class Alos2Geotiff(Mission):
         return _stem_of(file) is not None
 
     def entries(self, folder: Folder) -> list[File]:
-        files = [*folder.matching(_IMAGE)[::-1], *folder.matching(_TABLE)[::-1]]
+        patterns = names.ALOS2_IMAGE.pattern, names.ALOS2_TABLE.pattern
+        files = [file for pattern in patterns for file in folder.matching(pattern)[::-1]]
         return list({_stem_of(file): file for file in files}.values())
 
     def open(self, request: Request) -> Scene:
         stem = _stem_of(request.entry) or ""
-        named = re.fullmatch(_STEM, stem)
+        named = re.fullmatch(names.ALOS2_STEM, stem)
         assert named is not None
-        is_complex, summary = named[7] == "1.1", _summary(request, stem)
-        files = {p: f for p in POLARIZATIONS if (f := named_file(request, f"IMG-{p}-{stem}.tif"))}
-        if not files:
-            raise FormatError(
-                f"{request.entry.path}: its image files (IMG-HH-{stem}.tif …) are missing or empty"
-            )
-        lacks_bands = len(files) < {"S": 1, "D": 2, "Q": 4}[named[5]]
-        if lacks_bands:
-            request.warn(
-                f"{request.entry.path}: only {', '.join(files)} can be found: "
-                "a polarisation is missing"
-            )
-        images = {name: Delivered(file, is_complex=is_complex) for name, file in files.items()}
-        check_same_size(list(images.values()))
-        first = next(iter(images.values()))
-        if summary:
-            first.check_size(summary, "Pdi_NoOfPixels_0", "Pdi_NoOfLines_0", request.warn)
-
-        nodata = None if is_complex else 0
-        bands = tuple(radar_band(name, image.source, nodata) for name, image in images.items())
-        raster = Raster(first.source.width, first.source.height, bands)
-        if is_complex:
-            raster = first.raster(bands, request.warn)
-        else:
-            with costing("it is not georeferenced", request.warn):
-                grid = map_grid(next(iter(files.values())), raster, summary)
-                raster = raster._replace(map_grid=grid)
-
-        tables = {p: f for p in images if (f := named_file(request, f"LUT-{p}-{stem}.txt"))}
-        for name in images.keys() - tables.keys():
-            request.warn(
-                f"{request.entry.path}: LUT-{name}-{stem}.txt is missing or empty: no sigma0"
-            )
+        summary = own_summary(request, stem)
+        images = Images(request, named, summary)
+        tables = {p: f for p in images.files if (f := named_file(request, f"LUT-{p}-{stem}.txt"))}
+        for name in images.files:
+            if name not in tables and request.options.factor_for(name) is None:
+                request.warn(
+                    f"{request.entry.path}: LUT-{name}-{stem}.txt is missing or empty: no sigma0"
+                    + _remedy(images)
+                )
         browse = {
             p: f
-            for p in images
+            for p in images.files
             if request.folder.listing and (f := named_file(request, f"BRS-{p}-{stem}.jpg"))
         }
-        members = (request.entry, *files.values(), *tables.values(), summary, *browse.values())
+        members = (
+            request.entry,
+            *images.files.values(),
+            *tables.values(),
+            summary,
+            *browse.values(),
+        )
         history = palsar2.with_history(
-            radiometry.JAXA_DETECTED, named[3], processing_date(summary) if summary else None
+            radiometry.JAXA_DETECTED,
+            named["product"],
+            processing_date(summary) if summary else None,
         )
-        return Scene(
-            _metadata(named, summary, raster),
+        scene = Scene(
+            with_times(images.with_spacings(_metadata(named)), summary),
             tuple(dict.fromkeys(member.path for member in members if member)),
-            raster,
-            _calibration(request, tables, raster, history),
-            own_layers=browse_layer(browse, raster),
+            images.raster,
+            _calibration(request, tables, images, history),
+            own_layers=browse_layer(browse, images.raster),
+            items=summary_quality(request, summary).items(),
             records={"SUMMARY": lambda: summary.items} if summary else {},
-            may_lack_bands=lacks_bands,
+            may_lack_bands=images.lacks_bands,
         )
+        # A ScanSAR's off-nadir angle is that of one beam, and not of the scene's middle.
+        is_one_beam = named["level"] in ("1.5", "3.1") and named["mode"][0] not in "VW"
+        if request.options.dem and summary and is_one_beam:
+            return _with_geometry(scene, request, summary)
+        return scene
 
 
-def _summary(request: Request, stem: str) -> KeyValues | None:
-    file = request.entry if is_summary(request.entry) else request.folder.file("summary.txt")
-    with costing("it is left out", request.warn):
-        return KeyValues(file) if file and _stem_of(file) == stem else None
-    return None
-
-
-def _metadata(named: re.Match[str], summary: KeyValues | None, raster: Raster) -> Metadata:
-    across, down = raster.map_grid.pixel_size if raster.map_grid else (None, None)
-    metadata = Metadata(
-        "ALOS-2",
-        "PALSAR-2",
-        palsar2.MODES.get(named[4]),
-        named[7],
-        named[1],
-        named[3],
-        orbit_number=int(named[2]),
-        pass_direction=direction_named(named[8]),
-        look_side=side_named(named[6]),
-        pixel_spacing=across and round(across, 6),
-        line_spacing=down and round(down, 6),
+def _metadata(named: re.Match[str]) -> Metadata:
+    return Metadata(
+        mission="ALOS-2",
+        sensor="PALSAR-2",
+        mode=palsar2.MODES.get(named["mode"]),
+        level=named["level"],
+        scene_id=named["scene"],
+        product_id=named["product"],
+        orbit_number=int(named["orbit"]),
+        pass_direction=direction_named(named["pass"]),
+        look_side=side_named(named["side"]),
     )
-    if summary is None:
-        return metadata
-    return metadata._replace(
-        start_time=summary.time("Img_SceneStartDateTime"),
-        center_time=summary.time("Img_SceneCenterDateTime"),
-        end_time=summary.time("Img_SceneEndDateTime"),
-        off_nadir_angle=summary.number("Img_OffNadirAngle"),
+
+
+def _with_geometry(scene: Scene, request: Request, summary: KeyValues) -> Scene:
+    raster, calibration = scene.samples, scene.calibration
+    try:
+        orbit = nominal_orbit.nominal_orbit(summary, scene.metadata)
+        if not (orbit and raster and raster.map_grid and calibration):
+            return scene
+        angle_at = angles_on_map(orbit, raster.map_grid.to_ground, raster.width, raster.height)
+        angles = incidence_grid(angle_at, raster.width, raster.height)
+    except NUMERICAL_FAILURES:
+        return scene
+
+    def gain(layer: str, polarization: str) -> Gain:
+        sigma = calibration.gain("SIGMA0", polarization)
+        if layer == "SIGMA0":
+            return sigma
+        if sigma.grid:
+            raise OptionError(f"{request.entry.path}: its LUT varies by column, so only SIGMA0")
+        return sigma._replace(grid=angles.mapped(partial(radiometry.ratio, layer, "SIGMA0")))
+
+    def sensor() -> Sensor:
+        request.warn(f"{request.entry.path}: {nominal_orbit.CAVEAT}")
+        return ground_range_sensor(request, raster, lambda: orbit)
+
+    return scene._replace(
+        calibration=calibration._replace(
+            gain=gain, layers=radiometry.BACKSCATTER * bool(calibration.layers)
+        ),
+        incidence=lambda: angles,
+        sensor=sensor,
+        items={**scene.items, "SENSOR_MODEL": "NOMINAL_ORBIT"},
     )
+
+
+def _remedy(images: Images) -> str:
+    return "" if images.is_complex else "; CALIBRATION_FACTOR=-83 stands in for it"
 
 
 def _calibration(
-    request: Request, tables: dict[str, File], raster: Raster, formula: radiometry.Formula
+    request: Request, tables: dict[str, File], images: Images, formula: radiometry.Formula
 ) -> Calibration:
-    is_complex = raster.bands[0].sample == "complex64"
-    overridden = radiometry.calibration(request.asker, formula, None, "", None)
+    path, is_complex = request.entry.path, images.is_complex
+    overridden = radiometry.calibration(request.asker, formula, None, path, None)
 
     def gain(layer: str, polarization: str) -> Gain:
         if request.options.factor_for(polarization) is not None:
             if is_complex:
                 raise OptionError(
-                    f"{request.entry.path}: JAXA scales these samples to integers, so only the LUT "
+                    f"{path}: JAXA scales these samples to integers, so only the LUT "
                     "calibrates them, and no CALIBRATION_FACTOR"
                 )
             return overridden.gain(layer, polarization)
@@ -156,13 +213,13 @@ def _calibration(
             raise radiometry.needs_incidence(request.asker, layer, "SIGMA0")
         if polarization not in tables:
             raise OptionError(
-                f"{request.entry.path}: the LUT of {polarization} is missing, so no SIGMA0"
+                f"{path}: the LUT of {polarization} is missing, so no SIGMA0{_remedy(images)}"
             )
         if formula.caveat:
-            request.warn(f"{request.entry.path}: {formula.caveat}")
-        return _read_table(tables[polarization], raster, is_complex)
+            request.warn(f"{path}: {formula.caveat}")
+        return _read_table(tables[polarization], images.raster, is_complex)
 
-    usable = len(tables) == len(raster.bands) or request.options.calibration_factor is not None
+    usable = len(tables) == len(images.files) or request.options.calibration_factor is not None
     return overridden._replace(gain=gain, layers=("SIGMA0",) if usable else ())
 
 

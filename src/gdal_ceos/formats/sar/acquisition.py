@@ -28,6 +28,10 @@ class Radar(NamedTuple):
     problem: str | None = None  # why the orbit can give height no meaning, as a clause
 
 
+def wavelength_of(frequency: float | None) -> float | None:
+    return round(SPEED_OF_LIGHT / frequency, 7) if frequency and frequency > 1e6 else None
+
+
 def spacings(summary: DataSetSummary, oversampled: bool) -> tuple[float | None, float | None]:
     """Between the pixels and between the lines of a slant-range image."""
     pixel, line = summary.pixel_spacing, summary.line_spacing

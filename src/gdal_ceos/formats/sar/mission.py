@@ -11,7 +11,8 @@ from ...errors import FormatError, costing
 from ...geometry.locators import Surface
 from ...geometry.orbit import Orbit, OrbitError
 from ...model import radiometry
-from ...model.scene import Raster, Scene, radar_band
+from ...model.scene import Raster, Scene, Sensor, radar_band
+from ..ground_range import ground_range_sensor
 from ..image_file import line_records
 from ..mission import Mission, Request
 from ..records.common import FileDescriptor, VolumeDescriptor
@@ -30,8 +31,7 @@ from .quicklook import preview_layers
 from .records.leader import MapProjection, PlatformPosition, Polynomials
 from .selection import Selection, select
 
-# Inferred: the format documents give these levels no projection height.
-_ON_THE_ELLIPSOID = ("1.5", "3.1")
+_IN_GROUND_RANGE = ("1.5", "3.1")
 
 
 class SarMission(Mission):
@@ -49,7 +49,9 @@ class SarMission(Mission):
     def formula(self, delivery: Delivery, selection: Selection) -> radiometry.Formula:
         if selection.items.get("SCANSAR_METHOD") == "FULL_APERTURE":
             return radiometry.JAXA_COMPLEX._replace(
-                refusal="JAXA's calibration formula does not hold for full-aperture ScanSAR"
+                refusal="JAXA's calibration formula does not hold for full-aperture ScanSAR, and "
+                "the right offset is unpublished (32 dB is still taken off a CALIBRATION_FACTOR "
+                "that you give; level 2.2 is the calibrated form of ScanSAR)"
             )
         return radiometry.JAXA_COMPLEX if selection.image.is_complex else radiometry.JAXA_DETECTED
 
@@ -77,6 +79,7 @@ class SarMission(Mission):
             return self.has_header(file)
         summary = KeyValues(file)
         is_ceos = (summary.text("Pdi_ProductFormat") or "").upper() != "GEOTIFF"
+        is_ceos = is_ceos and "2.2" not in (summary.text("Pds_ProductID") or "")
         return is_ceos and bool(
             re.match(self.scene_id, (summary.text("Scs_SceneID") or "").upper())
         )
@@ -154,10 +157,9 @@ class SarMission(Mission):
         if leader and selection.scan:
             scene = scene._replace(metadata=of_scan(scene.metadata, stretch, radar, read_orbit))
 
-        sensor = geometry.sensor if image.is_complex else None
-        if raster.map_grid and delivery.level in _ON_THE_ELLIPSOID:
-            level = radar._replace(reference_height=0.0)
-            sensor = SarGeometry(stretch, level, read_orbit, read_surface, request.warn).sensor
+        sensor: Callable[[], Sensor] | None = geometry.sensor if image.is_complex else None
+        if raster.map_grid and delivery.level in _IN_GROUND_RANGE:
+            sensor = partial(ground_range_sensor, request, raster, read_orbit)
         has_angles = leader and (any(radar.incidence) or leader.has(PlatformPosition))
         incidence = (lambda: geometry.incidence) if has_angles else None
         where = f"{leader.file.path if leader else request.entry.path}: the radiometric record's"

@@ -14,13 +14,15 @@ from ...geometry.orbit import Orbit, OrbitError
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
+from .. import names
 from ..delivered import Delivered, NamedMission, named_file
+from ..ground_range import ground_range_sensor
 from ..mission import Request
 from ..records.fields import parse_real
 from ..records.markup import Element, parse_xml
 from ..records.text import fold, read_text
 from ..records.times import parse_time
-from ..sar.acquisition import SPEED_OF_LIGHT
+from ..sar.acquisition import wavelength_of
 from ..storage import File
 from .slc import ALPHA_CAVEAT, MODES, satellite_in
 
@@ -57,13 +59,8 @@ def polarization_of(named: Metadata, stated: str | None, path: str) -> str:
     return polarization
 
 
-def wavelength_of(frequency: float | None) -> float | None:
-    return round(SPEED_OF_LIGHT / frequency, 7) if frequency and frequency > 1e6 else None
-
-
 class StrixGrd(NamedMission):
-    entry_name = r"PAR-.*(STRIX.*|\d{14}_.*GRD)\.xml"
-    entry_word = "EarthObservation"
+    entry = names.GRD
 
     def open(self, request: Request) -> Scene:
         xml = parse_xml(read_text(request.entry), request.entry.path)
@@ -107,6 +104,9 @@ class StrixGrd(NamedMission):
             quicklook_layer(request, preview),
             records={"STRIX": lambda: xml.as_fields() | {"vendor": vendor}},
             orbit=partial(_orbit, xml),
+            sensor=partial(ground_range_sensor, request, raster, partial(_orbit, xml))
+            if _has_orbit(xml, raster)
+            else None,
         )
 
 
@@ -217,8 +217,8 @@ def _check_heading(request: Request, xml: Element, stated: Grid) -> None:
 
 def _orbit(xml: Element) -> Orbit | None:
     times = [time for text in xml.values("timeUTC") if (time := parse_time(text))]
-    names = ("posX", "posY", "posZ", "velX", "velY", "velZ")
-    columns = [[parse_real(text) for text in xml.values(name)] for name in names]
+    tags = ("posX", "posY", "posZ", "velX", "velY", "velZ")
+    columns = [[parse_real(text) for text in xml.values(tag)] for tag in tags]
     if not times or any(len(column) != len(times) or None in column for column in columns):
         return None
     seconds = [(time - times[0]).total_seconds() for time in times]

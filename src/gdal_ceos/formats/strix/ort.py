@@ -12,12 +12,14 @@ from functools import partial
 from ...errors import FormatError, OptionError
 from ...model.metadata import direction_named, side_named
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
-from ..delivered import Delivered, NamedMission, named_file
+from .. import names
+from ..delivered import Delivered, NamedMission, named_file, stated_scale
 from ..mission import Request
 from ..records.markup import Element, parse_xml
 from ..records.text import read_text
+from ..sar.acquisition import wavelength_of
 from ..storage import File, Folder
-from .grd import metadata_in_name, polarization_of, quicklook_layer, wavelength_of
+from .grd import metadata_in_name, polarization_of, quicklook_layer
 
 _TITLES = {"sigma0": "sigma0", "gamma0": "gamma0, terrain-flattened"}
 _CLASSES = {
@@ -35,8 +37,7 @@ def _stem(name: str) -> str:
 
 
 class StrixOrt(NamedMission):
-    entry_name = r".*STRIX.*-(sigma0|gamma0)-metadata\.xml"
-    entry_word = "Product"
+    entry = names.ORT
 
     def entries(self, folder: Folder) -> list[File]:
         """A product has two metadata files; that of sigma0 sorts last, and stands for it."""
@@ -119,13 +120,8 @@ def _power(request: Request, file: File, kind: str, polarization: str) -> Raster
 
 def _local_incidence(request: Request, file: File, xml: Element) -> Raster:
     image = Delivered(file)
-    equation = xml.section("LocalIncAngle").text("ConversionEq") or "0.01*DN"
-    match = re.fullmatch(
-        r"(?:DN[*×x])?(\d{1,9}(?:\.\d{1,9})?)(?:[*×x]DN)?", equation.replace(" ", "")
-    )
-    if match is None or float(match[1]) == 0:
-        raise FormatError(f"{xml.path}: ConversionEq is '{equation}', not <number>*DN")
-    band = image.measure("LOCAL_INCIDENCE", "local incidence angle", "degrees", float(match[1]), 0)
+    scale = stated_scale(xml.section("LocalIncAngle"), 0.01)
+    band = image.measure("LOCAL_INCIDENCE", "local incidence angle", "degrees", scale, 0)
     return image.raster((band,), request.warn)
 
 

@@ -12,16 +12,18 @@ from typing import TYPE_CHECKING, Any
 from ...errors import CeosError, FormatError, OptionError, optional_imports
 from ...geometry.geolocation import Geolocation
 from ...geometry.grid import Grid, nodes
-from ...model.description import Source, StackedSource
+from ...model.description import JoinedSource, Piece, Source
 from ...model.limits import MAX_SIDE
 from ...model.metadata import Metadata, side_named
 from ...model.radiometry import BACKSCATTER, ratio
 from ...model.scene import Calibration, Gain, LineTimes, Raster, Scene, Sensor, radar_band
+from .. import names
 from ..delivered import Delivered, NamedMission
 from ..mission import Request
 from ..records.markup import Element, parse_xml
+from ..sar.acquisition import wavelength_of
 from ..storage import File
-from .grd import metadata_in_name, polarization_of, wavelength_of
+from .grd import metadata_in_name, polarization_of
 from .slc import MODES, satellite_in
 
 if TYPE_CHECKING:
@@ -35,8 +37,7 @@ _SCALE_FACTORS = {
 
 
 class StrixSicd(NamedMission):
-    entry_name = r".*STRIX.*-SICD\.nitf"
-    entry_word = "NITF"
+    entry = names.SICD
 
     def claims(self, file: File) -> bool:
         """The plugin never offers a bare NITF file, so this driver was asked for by name."""
@@ -140,8 +141,11 @@ def _source(file: File, data: Element, sizes: list[tuple[int, int]]) -> Source:
         )
     if len(sizes) == 1:
         return first
-    segments = (first._replace(height=h, prefix=f"NITF_IM:{n}:") for n, h in enumerate(heights))
-    return StackedSource(file.path, first.sample, width, height, tuple(segments))
+    segments = (
+        Piece(first._replace(height=rows, prefix=f"NITF_IM:{n}:"), 0, sum(heights[:n]))
+        for n, rows in enumerate(heights)
+    )
+    return JoinedSource(file.path, first.sample, width, height, tuple(segments))
 
 
 def _metadata(xml: Element, model: SicdModel, named: Metadata) -> Metadata:

@@ -1,0 +1,58 @@
+"""What JAXA's summary.txt gives, whether its product is CEOS or GeoTIFF."""
+
+from __future__ import annotations
+
+from ...errors import costing
+from ...model.metadata import Metadata
+from ...model.quality import Quality
+from .. import names
+from ..mission import Request
+from ..records.text import KeyValues
+
+
+def summary_stem(summary: KeyValues) -> str:
+    return f"{summary.text('Scs_SceneID')}-{summary.text('Pds_ProductID')}".upper()
+
+
+def own_summary(request: Request, stem: str) -> KeyValues | None:
+    """Of a product in GeoTIFF, which has its times nowhere else."""
+    file = request.entry if names.is_summary(request.entry.name) else None
+    own = [f"summary-{stem}.txt"] if stem.startswith("ALOS4") else []
+    file = file or request.folder.first_file(*own, "summary.txt")
+    with costing("it is left out", request.warn):
+        summary = KeyValues(file) if file else None
+        is_named = file and stem in file.name.upper()
+        if summary and summary.items and (is_named or summary_stem(summary) == stem):
+            return summary
+        request.warn(
+            f"{request.entry.path}: its summary is missing, empty or another scene's, "
+            "so it has no times"
+        )
+    return None
+
+
+def with_times(metadata: Metadata, summary: KeyValues | None) -> Metadata:
+    if summary is None:
+        return metadata
+    return metadata._replace(
+        start_time=summary.time("Img_SceneStartDateTime"),
+        center_time=summary.time("Img_SceneCenterDateTime"),
+        end_time=summary.time("Img_SceneEndDateTime"),
+        off_nadir_angle=summary.number("Img_OffNadirAngle"),
+    )
+
+
+def summary_quality(
+    request: Request, summary: KeyValues | None, known: Quality | None = None
+) -> Quality:
+    """Adds to what is `known`, and warns of a doubtful orbit and of failed checks."""
+    quality = known or Quality()
+    if summary:
+        quality = quality._replace(
+            orbit_source=quality.orbit_source or summary.text("Pds_OrbitDataPrecision")
+        )
+        if failed := [key for key, text in summary.items.items() if text.upper() == "POOR"]:
+            request.warn(f"{summary.path}: the publisher rates it POOR in {', '.join(failed)}")
+    if quality.doubt:
+        request.warn(f"{request.entry.path}: {quality.doubt}")
+    return quality
