@@ -196,6 +196,11 @@ def test_what_is_no_product(tmp_path):
 
 
 KINDS = (
+    "alos2-l22",
+    "alos-l22",
+    "alos4-l21-geotiff",
+    "palsar-mosaic",
+    "palsar-forest",
     "alos2-l11",
     "alos2-l15",
     "alos2-specan",

@@ -3,7 +3,7 @@ import pytest
 from support import metres_between, open_quietly, sibling, stack
 
 import gdal_ceos
-from gdal_ceos.formats.opening import open_dataset
+from gdal_ceos.opening import open_dataset
 from gdal_ceos.reading.filesystems import FileSystem
 
 
@@ -78,7 +78,7 @@ def test_a_long_scan_costs_few_reads_even_with_a_range_jump(make):
             return super().read(path, offset, count)
 
     storage = Counting()
-    opened = open_dataset(storage, str(sample.entry), (), "/", lambda message: None)
+    opened = open_dataset(storage, str(sample.entry), (), lambda message: None)
     assert storage.reads <= 3
     locator = opened.description.geolocate().locator
     assert storage.reads < 30

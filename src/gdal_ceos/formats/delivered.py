@@ -11,11 +11,12 @@ from ..errors import FormatError
 from ..geometry.geolocation import Gcp, Geolocation
 from ..geometry.map_grid import MapGrid
 from ..geometry.projections import epsg_code, wgs84_grid
-from ..model.description import SAMPLES, Band, Derivation, DriverSource, Source
+from ..model.description import SAMPLES, Band, Derivation, DriverSource, Source, class_band
 from ..model.gis import RasterFacts
 from ..model.limits import MAX_SIDE
 from ..model.scene import Raster
 from .mission import Mission, Request
+from .names import Name
 from .records.text import Lookup, decode, fold
 from .storage import File, Folder
 
@@ -25,26 +26,25 @@ _SAMPLE_NAMES = {gdal: name for name, (gdal, _) in SAMPLES.items()} | {"CInt16":
 class NamedMission(Mission):
     """A family whose entry file has no signature: it is known by its name, and a word in it."""
 
-    entry_name: ClassVar[str]  # a pattern
-    entry_word: ClassVar[str]
+    entry: ClassVar[Name]
 
     def claims(self, file: File) -> bool:
-        return re.fullmatch(self.entry_name, file.name, re.IGNORECASE) is not None
+        return self.entry.match(file.name) is not None
 
     def entries(self, folder: Folder) -> list[File]:
-        word = fold(self.entry_word)
-        return [
-            file for file in folder.matching(self.entry_name) if word in fold(decode(file.head))
-        ]
+        word = fold(self.entry.words[0])
+        return [f for f in folder.matching(self.entry.pattern) if word in fold(decode(f.head))]
 
 
 def named_file(request: Request, name: str) -> File | None:
-    """The file that a sidecar names, which must lie beside it."""
+    """The file that a sidecar names, which must lie beside it. A .tif may be spelled otherwise."""
     if "/" in name or "\\" in name:
         raise FormatError(
             f"{request.entry.path}: it names '{name}', but a product's files lie in its own folder"
         )
-    file = request.folder.file(name)
+    stem = re.sub(r"(?i)\.tiff?$", "", name)
+    others = [stem + ending for ending in (".tif", ".tiff", ".TIF", ".TIFF") if stem != name]
+    file = request.folder.first_file(name, *others)
     return file if file and file.size else None
 
 
@@ -62,7 +62,13 @@ class Delivered:
         if max(facts.width, facts.height) > MAX_SIDE:
             raise FormatError(f"{file.path}: over the limit of {MAX_SIDE} lines or pixels")
         self.source = DriverSource(
-            file.path, "complex64" if paired else sample, facts.width, facts.height, driver, paired
+            file.path,
+            "complex64" if paired else sample,
+            facts.width,
+            facts.height,
+            driver,
+            paired,
+            block=facts.block or None,
         )
 
     def check_size(
@@ -99,12 +105,7 @@ class Delivered:
         return Band(name, title, source or self.source, step, math.nan, unit)
 
     def mask(self, title: str, classes: Mapping[int, str], nodata: int | None) -> Band:
-        legend = {f"CLASS_{value}": name for value, name in classes.items()}
-        band = Band(
-            "MASK", title, self.source, nodata=nodata, classes=classes, metadata={"": legend}
-        )
-        palette = self.facts.palette
-        return band._replace(color="Palette", palette=palette) if palette else band
+        return class_band("MASK", title, self.source, classes, nodata, self.facts.palette)
 
     def picture(self) -> tuple[Band, ...]:
         """A quicklook, with the scale that makes it decibels and its alpha band, if it has them."""
@@ -127,3 +128,14 @@ def check_same_size(images: list[Delivered]) -> None:
     for image in images[1:]:
         if image.facts[:2] != images[0].facts[:2]:
             raise FormatError(f"{image.path}: its size differs from that of {images[0].path}")
+
+
+def stated_scale(section: Lookup, default: float) -> float:
+    """Of a layer in an analysis-ready product's XML."""
+    equation = section.text("ConversionEq") or f"{default}*DN"
+    match = re.fullmatch(
+        r"(?:DN[*×x])?(\d{1,9}(?:\.\d{1,9})?)(?:[*×x]DN)?", equation.replace(" ", "")
+    )
+    if match is None or float(match[1]) == 0:
+        raise FormatError(f"{section.path}: ConversionEq is '{equation}', not <number>*DN")
+    return float(match[1])

@@ -1,4 +1,4 @@
-"""ALOS-2 as GeoTIFF, with look-up tables."""
+"""ALOS-2 as GeoTIFF, with look-up tables, and ALOS-4, which has none."""
 
 from __future__ import annotations
 
@@ -41,5 +41,17 @@ def write_alos2_geotiff(folder: Path, spec: Spec) -> Sample:
         (folder / table).write_text("".join(f" {number:.15E}\n" for number in (0, *gains)))
         names += [image, table]
     entry = folder / "summary.txt"
+    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"))
+    return Sample(entry, swaths)
+
+
+def write_alos4_geotiff(folder: Path, spec: Spec) -> Sample:
+    family, grid = family_of(spec), maps.grid_of(spec, maps.projection_of(spec, ITRF97))
+    swaths = swaths_of(spec, family.wavelength)
+    names = [f"IMG-{band}-{family.stem}.tif" for band in spec.polarizations]
+    for band, name in zip(spec.polarizations, names, strict=True):
+        values = landscape.amplitudes(spec, band, range(spec.lines), -83.0)
+        write_geotiff(folder / name, values, grid.geotransform, crs=grid.crs)
+    entry = folder / f"summary-{family.stem}.txt"
     entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"))
     return Sample(entry, swaths)

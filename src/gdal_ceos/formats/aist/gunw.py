@@ -13,12 +13,13 @@ from ...errors import FormatError, costing
 from ...model import radiometry
 from ...model.description import FramedSource
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
+from .. import names
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues
 from ..storage import File
 from .baselines import find_baselines
-from .rslc import aist_metadata, image_names, read_sidecar
+from .rslc import aist_metadata, image_names, listed_as, read_sidecar
 
 
 class _Layer(NamedTuple):
@@ -46,15 +47,14 @@ _GUIDES = {"MASK": 1.0, "LOS_UP": 0.0, "Primary": 0.0, "Secondary": 0.0}
 
 
 class AistGunw(NamedMission):
-    entry_name = r".*_GUNW\.txt"
-    entry_word = "PairID"
+    entry = names.GUNW
 
     def open(self, request: Request) -> Scene:
         sidecar = read_sidecar(request.entry, "PairID")
         listed = image_names(sidecar)
 
         def find(tail: str, default: str, layer: str) -> File | None:
-            name = next((name for name in listed if name.upper().endswith(tail.upper())), default)
+            name = listed_as(listed, tail) or default
             file = named_file(request, name)
             if file is None:
                 request.warn(f"{sidecar.path}: {name} is missing or empty, so there is no {layer}")
@@ -115,8 +115,7 @@ def _framed(request: Request, files: dict[str, File], image: Delivered) -> Frame
         with costing("it cannot show where the scene ends", request.warn):
             if name in files:
                 check_same_size([image, guide := Delivered(files[name])])
-                own = image.source
-                return FramedSource(own.path, "float32", *own[2:4], own, guide.source, outside)
+                return FramedSource.of(image.source, guide.source, outside)
     request.warn(f"{image.path}: no mask shows where the scene ends, so every 0 counts as no data")
     return None
 

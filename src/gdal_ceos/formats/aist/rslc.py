@@ -7,8 +7,10 @@ import re
 from ...errors import FormatError
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
-from ...model.options import POLARIZATIONS, Options
+from ...model.options import Options
 from ...model.scene import Scene, radar_band
+from ...model.vocabulary import POLARIZATIONS
+from .. import names
 from ..alos import palsar
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
@@ -50,6 +52,11 @@ def image_names(sidecar: KeyValues) -> list[str]:
     return [name for key, name in listed if name and re.fullmatch(r"imagefilename\d*", fold(key))]
 
 
+def listed_as(listed: list[str], tail: str) -> str | None:
+    """The name with this ending, in which .tif stands for .tiff too."""
+    return next((name for name in listed if re.search(rf"(?i){re.escape(tail)}f?$", name)), None)
+
+
 def _ceos_twin(folder: Folder, sidecar: KeyValues) -> File | None:
     mission = palsar.MISSION
     for entry in mission.entries(folder):
@@ -60,8 +67,7 @@ def _ceos_twin(folder: Folder, sidecar: KeyValues) -> File | None:
 
 
 class AistRslc(NamedMission):
-    entry_name = r".*_RSLC\.txt"
-    entry_word = "SceneID"
+    entry = names.RSLC
 
     def entries(self, folder: Folder) -> list[File]:
         """Beside its CEOS files it is the same product, and those have the orbit."""
@@ -74,7 +80,7 @@ class AistRslc(NamedMission):
         images = {}
         for polarization in POLARIZATIONS:
             tail = f"_{polarization}.tif"
-            name = next((name for name in listed if name.upper().endswith(tail.upper())), None)
+            name = listed_as(listed, tail)
             if file := named_file(request, name or request.entry.name[:-4] + tail):
                 images[polarization] = Delivered(file, is_complex=True)
         if not images:

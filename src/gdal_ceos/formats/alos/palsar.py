@@ -12,6 +12,7 @@ from datetime import timedelta
 from ...errors import costing
 from ...model.radiometry import Formula
 from ...model.scene import Scene
+from .. import names
 from ..records.text import KeyValues
 from ..sar import acquisition
 from ..sar.delivery import Delivery
@@ -21,7 +22,7 @@ from ..sar.records.files import AlosTrailerDescriptor
 from ..sar.records.image import AlosSignalPrefix, ProcessedPrefix
 from ..sar.selection import Selection
 
-_MODES = {"H": "Fine", "W": "ScanSAR", "D": "Direct downlink", "P": "Polarimetric"}
+MODES = {"H": "Fine", "W": "ScanSAR", "D": "Direct downlink", "P": "Polarimetric"}
 _NOTICE = "20090109"
 # JAXA's factors for products made before its notice, by mode and off-nadir angle.
 _CORRECTED = {
@@ -47,7 +48,7 @@ class Alos(SarMission):
     dialect = Dialect(trailer=AlosTrailerDescriptor, signal=AlosSignalPrefix)
 
     def mode(self, delivery: Delivery) -> str | None:
-        return _MODES.get((delivery.product_id or "")[:1])
+        return MODES.get((delivery.product_id or "")[:1])
 
     def radar(self, delivery: Delivery, selection: Selection) -> acquisition.Radar:
         if delivery.data_set is None:
@@ -72,7 +73,7 @@ class Alos(SarMission):
 
     def finished(self, scene: Scene, delivery: Delivery, selection: Selection) -> Scene:
         folder, sidecars = delivery.request.folder, []
-        for file in folder.matching(r".*_RSLC\.txt") if delivery.level == "1.3" else ():
+        for file in folder.matching(names.RSLC.pattern) if delivery.level == "1.3" else ():
             with costing("it is left out", delivery.request.warn):
                 sidecars += [each for each in [KeyValues(file)] if describes(each, delivery)]
         if len(sidecars) != 1:

@@ -19,7 +19,7 @@ from ..sar.records.image import Alos4ProcessedPrefix, Alos4SignalPrefix
 from ..sar.records.summary import Alos4Summary
 from ..sar.selection import Selection
 
-_MODES = {"S": "Spotlight", **dict.fromkeys("UHF", "Stripmap"), **dict.fromkeys("VWX", "ScanSAR")}
+MODES = {"S": "Spotlight", **dict.fromkeys("UHF", "Stripmap"), **dict.fromkeys("VWX", "ScanSAR")}
 
 
 def _complex_gain(factor: float) -> float:
@@ -40,7 +40,7 @@ class Alos4(SarMission):
         """From the scene ID, since the readers disagree on the sensor ID's codes."""
         names = f"{delivery.scene_id} {delivery.files.stem}".upper()
         match = re.search(r"ALOS4\d{13}([A-Z])", names)
-        return _MODES.get(match[1]) if match else None
+        return MODES.get(match[1]) if match else None
 
     def formula(self, delivery: Delivery, selection: Selection) -> Formula:
         formula = super().formula(delivery, selection)
