@@ -198,6 +198,7 @@ def range_server(folder, listing, refusal=lambda path: None):
     """Serves a folder on loopback. Yields its URL and a list of (method, path, bytes sent).
 
     `refusal` gives the status with which a request for that path and query is turned down.
+    -1 drops the connection, and a text redirects there.
     """
     log = []
 
@@ -211,7 +212,12 @@ def range_server(folder, listing, refusal=lambda path: None):
         def do_GET(self):
             if status := refusal(self.path):
                 log.append((self.command, self.path, 0))
-                return self.send_error(status)
+                if isinstance(status, str):
+                    self.send_response(302)
+                    self.send_header("Location", status)
+                    self.send_header("Content-Length", "0")
+                    return self.end_headers()
+                return self.send_error(status) if status > 0 else None
             path = Path(folder, urllib.parse.unquote(self.path.partition("?")[0]).lstrip("/"))
             if not path.is_file():
                 log.append((self.command, self.path, 0))

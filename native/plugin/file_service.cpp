@@ -150,8 +150,7 @@ Message answer(const Message& question, GdalHost& host) {
   // A sibling that is not there is no error; the helper words those that are.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  // GDAL would leave a note of its size beside a user's .tar.gz.
-  const CPLConfigOptionSetter no_note("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO", true);
+  const auto no_note = without_gzip_notes();
   try {
     const std::string& verb = question.at(0);
     const std::string& path = question.at(1);

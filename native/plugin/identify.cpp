@@ -145,8 +145,7 @@ bool holds_product(const std::string& folder) {
   // What goes wrong in a file that is not ours is for its own driver to report.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  // GDAL would leave a note of its size beside a user's .tar.gz.
-  const CPLConfigOptionSetter no_note("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO", true);
+  const auto no_note = without_gzip_notes();
   return holds_product(folder, archived ? kArchiveDepth : 0, probes);
 }
 

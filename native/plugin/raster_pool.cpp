@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "basics.h"
+#include "virtual_file.h"
 
 namespace ceos::plugin {
 namespace {
@@ -14,6 +14,7 @@ constexpr int64_t kPixelsCachedOfOwn = 1 << 20, kPixelsCachedOfOthers = 16 << 20
 }  // namespace
 
 GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& driver) {
+  const auto no_note = without_gzip_notes();
   const char* drivers[] = {driver.c_str(), nullptr};
   // Naming the file as its only sibling keeps stray .aux.xml and world files out of it.
   const char* siblings[] = {CPLGetFilename(path.c_str()), nullptr};

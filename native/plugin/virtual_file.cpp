@@ -81,18 +81,22 @@ bool status_of(const std::string& path, VSIStatBufL& status) {
   const int code = at == kNone ? 0 : std::atoi(said.c_str() + at + 15);
   // These kinds are the object stores' own words for a 403. Their names vary with GDAL's version.
   const bool denied = code == 401 || code == 403 || kind == 6 || kind == 9 || kind == 10;
-  if (!denied && code < 500) return false;
+  const bool dropped = STARTS_WITH(said.c_str(), "CURL error") || (at != kNone && code < 400);
+  if (!denied && !dropped && (code == 0 || code == 404 || code == 410)) return false;
   // GDAL would remember the file as absent.
   VSICurlPartialClearCache(path.substr(0, path.find('?')).c_str());
+  if (dropped) throw Error(path + ": the connection failed: " + said);
   const std::string text = path + ": the server answers HTTP " + std::to_string(code ? code : 403);
   if (!denied) throw Error(text);
   throw Denied(text + (code == 401 ? " Unauthorized" : " Forbidden"));
 }
 
 VirtualFile::VirtualFile(std::string path, bool direct)
-    : path_(std::move(path)), direct_(direct), file_(VSIFOpenL(path_.c_str(), "rb"), VSIFCloseL) {
+    : path_(std::move(path)), direct_(direct), file_(nullptr, VSIFCloseL) {
+  const auto no_note = without_gzip_notes();
   VSIStatBufL status;
-  if (!status_of(path_, status) || !file_) throw Error(path_ + ": cannot be opened");
+  if (status_of(path_, status)) file_.reset(VSIFOpenL(path_.c_str(), "rb"));
+  if (!file_) throw Error(path_ + ": cannot be opened");
   size_ = status.st_size;
 }
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 
+#include "cpl_conv.h"
 #include "cpl_vsi.h"
 #include "file.h"
 
@@ -17,6 +18,11 @@ enum class Access {
 
 Access access_to(const std::string& path);
 bool is_remote(const std::string& path);
+
+// While this lives, GDAL leaves no note of its size beside a user's .tar.gz.
+inline CPLConfigOptionSetter without_gzip_notes() {
+  return {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO", true};
+}
 
 // Thrown where a server answers 401 or 403.
 class Denied : public Error {

@@ -8,7 +8,7 @@ _EXTRAS = {
     "rasterio": "rasterio",
     "distributed": "dask",
     "PIL": "quicklook",
-    **dict.fromkeys(("fsspec", "aiohttp"), "remote"),
+    **dict.fromkeys(("fsspec", "aiohttp", "tenacity"), "remote"),
     **dict.fromkeys(("pystac", "antimeridian", "shapely"), "stac"),
     **dict.fromkeys(("sarkit", "jbpy", "lxml"), "sicd"),
 }

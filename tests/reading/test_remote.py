@@ -132,3 +132,33 @@ def test_a_servers_failure_is_not_taken_for_a_missing_leader(make):
         pytest.raises(gdal_ceos.FormatError, match=r"LED.*HTTP 500"),
     ):
         gdal_ceos.open(f"{url}/{sample.entry.name}")
+
+
+@pytest.mark.parametrize("status", [408, 429, 503, -1])
+def test_a_passing_fault_is_retried_and_is_never_a_missing_file(make, status):
+    sample, faults = make("alos2-l15"), iter([1, 1, 1, 0, 0, 1, 1])
+
+    def now_and_then(path):
+        return status * ("IMG-HH" in path and next(faults, 0))
+
+    with range_server(sample.entry.parent, False, now_and_then) as (url, _):
+        assert np.array_equal(gdal_ceos.open(f"{url}/{sample.entry.name}").read(), stack(sample))
+    with (
+        range_server(sample.entry.parent, False, lambda path: status * ("IMG-HH" in path)) as (
+            url,
+            _,
+        ),
+        pytest.raises(gdal_ceos.FormatError, match=r"IMG-HH.*(HTTP \d+|connection failed)"),
+    ):
+        gdal_ceos.open(f"{url}/{sample.entry.name}")
+
+
+def test_a_redirect_to_a_signed_url(make, tmp_path):
+    sample, signed = make("alos2-l15"), "/p.zip?key=a%2Fb&time=12%3A00"
+    shutil.make_archive(tmp_path / "p", "zip", sample.entry.parent)
+
+    def answer(path):
+        return signed if path == "/order.zip" else 403 * (path != signed)
+
+    with range_server(tmp_path, False, answer) as (url, _):
+        assert np.array_equal(gdal_ceos.open(f"{url}/order.zip").read(), stack(sample))

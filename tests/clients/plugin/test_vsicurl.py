@@ -136,3 +136,15 @@ def test_no_sidecars_are_sought_with_empty_dir(make):
     assert all(
         (sample.entry.parent / path[1:]).is_file() and "aux" not in path for _, path, _ in log
     )
+
+
+@pytest.mark.parametrize("status", [400, 408, 429, -1])
+@pytest.mark.parametrize("listing", [True, False])
+def test_only_an_answer_that_means_absent_is_absent(make, status, listing):
+    sample = make("alos2-l15")
+    with range_server(sample.entry.parent, listing, lambda path: status * ("IMG-HH" in path)) as (
+        url,
+        _,
+    ):
+        done = run("gdalinfo", f"/vsicurl/{url}/{sample.entry.name}", check=False)
+    assert done.returncode and "IMG-HH" in done.stderr and "is missing" not in done.stderr

@@ -14,7 +14,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ... import _kernel
-from ...errors import FormatError, TransferError, optional_imports
+from ...errors import DeniedError, FormatError, TransferError, optional_imports
 from ...formats.storage import File
 from ...model.gis import FOLDER, RasterFacts
 from ...model.paths import as_gdal_path, as_url
@@ -118,7 +118,7 @@ class FileSystem:
         try:
             backend, inner = self._route(folder)
             return backend.names(inner)
-        except (OSError, TransferError):
+        except (OSError, DeniedError):
             return None
 
     def read(self, path: str, offset: int, count: int) -> bytes:

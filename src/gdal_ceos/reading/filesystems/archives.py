@@ -64,11 +64,11 @@ class Archive:
     def stored_span(self, path: str) -> tuple[int, int] | None:
         """Where an uncompressed member lies in the archive, and its length."""
         if path not in self._spans:
-            member, span = self._members[path], None
+            member, span = self._members.get(path), None
             if isinstance(member, tarfile.TarInfo):
                 if self._plain_tar and not member.issparse():
                     span = member.offset_data, member.size
-            elif member.compress_type == zipfile.ZIP_STORED and not member.flag_bits & 1:
+            elif member and member.compress_type == zipfile.ZIP_STORED and not member.flag_bits & 1:
                 # The data follows a 30-byte header, which ends with the lengths of two more parts.
                 lengths = self.file.read(member.header_offset + 26, 4).ljust(4)
                 span = (

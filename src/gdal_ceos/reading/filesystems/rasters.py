@@ -21,6 +21,7 @@ from rasterio.io import DatasetReader
 
 from ...errors import FormatError
 from ...model.gis import ANY_DRIVER, RasterFacts
+from ...model.retries import retry_settings
 
 # What rasterio raises has no one base class. It takes only names in UTF-8.
 FAILURES = (
@@ -44,6 +45,10 @@ def quietly_opened(path: str, driver: str) -> DatasetReader:
     if driver == ANY_DRIVER:  # without this, a DEM in GeoTIFF 1.0 hides its vertical datum
         settings = {"GTIFF_REPORT_COMPD_CS": "YES", "GTIFF_POINT_GEO_IGNORE": "NO"}
     settings["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"  # a note beside a user's .tar.gz
+    for key, value in zip(
+        ("GDAL_HTTP_MAX_RETRY", "GDAL_HTTP_RETRY_DELAY"), retry_settings(), strict=True
+    ):
+        settings[key] = str(rasterio.env.get_gdal_config(key, normalize=False) or value)
     try:
         with _opening, rasterio.Env(**settings), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)

@@ -8,12 +8,37 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 import fsspec
+import tenacity
 
-from ...errors import CeosError, DeniedError, FormatError, optional_imports
+from ...errors import CeosError, DeniedError, FormatError, TransferError, optional_imports
 from ...model.gis import FOLDER
 from ...model.paths import split_query
+from ...model.retries import ABSENT_STATUSES, PASSING_STATUSES, pauses
 
 _REFUSALS = {401: "Unauthorized", 403: "Forbidden"}
+
+
+class _Passing(TransferError):
+    """A fault that is worth asking again."""
+
+
+def _meaning(error: Exception, url: str) -> Exception:
+    """fsspec reports any failure to learn a file's size as FileNotFoundError, with its cause."""
+    cause = error.__cause__ or error
+    status = getattr(cause, "status", None)
+    if status in _REFUSALS:
+        return DeniedError(f"{url}: the server answers HTTP {status} {_REFUSALS[status]}")
+    if isinstance(status, int) and status >= 400 and status not in ABSENT_STATUSES:
+        kind = _Passing if status in PASSING_STATUSES else OSError
+        return kind(f"{url}: " * (kind is _Passing) + f"the server answers HTTP {status}")
+    if isinstance(error, PermissionError):
+        return DeniedError(f"{url}: access is denied: {error}")
+    is_dropped = isinstance(cause, (ConnectionError, TimeoutError))
+    if status not in ABSENT_STATUSES and (
+        is_dropped or type(cause).__module__.startswith("aiohttp")
+    ):
+        return _Passing(f"{url}: the connection failed: {type(cause).__name__}: {cause}")
+    return error if isinstance(error, OSError) else OSError(f"{type(error).__name__}: {error}")
 
 
 class Remote:
@@ -22,15 +47,26 @@ class Remote:
         self._seen: set[int] = set()
 
     def _call(self, method: str, url: str, **arguments: Any) -> Any:
+        waits = pauses()
+        return tenacity.Retrying(
+            stop=tenacity.stop_after_attempt(len(waits)),
+            wait=tenacity.wait_chain(*map(tenacity.wait_fixed, waits[1:] or waits)),
+            retry=tenacity.retry_if_exception_type(_Passing),
+            reraise=True,
+        )(self._call_once, method, url, arguments)
+
+    def _call_once(self, method: str, url: str, arguments: dict[str, Any]) -> Any:
+        # A signature covers the query as it is spelled, in a redirect too.
+        base, query = split_query(url)
+        options = {"encoded": True, **self._options} if query else dict(self._options)
         if url.startswith("http"):
             with optional_imports():
                 import aiohttp  # noqa: F401  (fsspec would hide that it is missing)
+            session = {"requote_redirect_url": False, **options.get("client_kwargs", {})}
+            options["client_kwargs"] = session
         try:
-            # A signature covers the query as it is spelled.
-            base, query = split_query(url)
-            as_spelled = {"encoded": True} if query else {}
             target = quote(base, "%/:@[]") + query if query else url
-            system, path = fsspec.core.url_to_fs(target, **{**as_spelled, **self._options})
+            system, path = fsspec.core.url_to_fs(target, **options)
             if id(system) not in self._seen:  # fsspec shares instances, and their listings
                 self._seen.add(id(system))
                 system.invalidate_cache()
@@ -38,18 +74,7 @@ class Remote:
         except CeosError:
             raise
         except Exception as error:  # each of fsspec's back ends has errors of its own
-            status = getattr(error.__cause__ or error, "status", None)
-            if status in _REFUSALS:
-                raise DeniedError(
-                    f"{url}: the server answers HTTP {status} {_REFUSALS[status]}"
-                ) from None
-            if isinstance(status, int) and status >= 500:
-                raise OSError(f"the server answers HTTP {status}") from None
-            if isinstance(error, PermissionError):
-                raise DeniedError(f"{url}: access is denied: {error}") from None
-            if isinstance(error, OSError):
-                raise
-            raise OSError(f"{type(error).__name__}: {error}") from None
+            raise _meaning(error, url) from None
 
     def size(self, path: str) -> int | None:
         try:
