@@ -93,7 +93,7 @@ def test_it_can_be_saved(make, tmp_path):
         np.testing.assert_array_equal(saved.read(1), dataset.HH)
 
 
-@pytest.mark.filterwarnings("ignore:.*not georeferenced")
+@pytest.mark.filterwarnings("ignore:.*has no map")
 @pytest.mark.parametrize("kind", ["alos2-l15", "alos2-l11", "mos-l0", "mos-l2"])
 def test_no_data_and_lost_lines_are_masked_unless_that_is_turned_off(make, kind):
     entry = make(kind, lost_lines=(3, 9)).entry

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...reading.dataset import Dataset
 from ...reading.positions import ground_model, in_batches
 from .lazy import sizes_of, variable
 from .placement import Placement, PlacementIndex
+from .reprojection import adapt_rioxarray
 
 
 def time_of(source: Dataset) -> dict[str, Any]:
@@ -32,14 +34,18 @@ def coordinates_of(source: Dataset) -> xr.Coordinates:
     if "x" in variables:
         return xr.Coordinates(variables | {"spatial_ref": placement.variable()})
     numbers = [xr.Variable(dim, np.arange(size)) for dim, size in sizes_of(source).items()]
-    # rioxarray reprojects a rotated map only if it has no other coordinates than these two.
-    owned: dict[Any, Any] = (
-        {name: variables[name] for name in ("xc", "yc")}
-        if grid
-        else dict(zip(("row", "column"), numbers, strict=True))
-    )
+    owned: dict[Any, Any] = dict(zip(("row", "column"), numbers, strict=True))
+    owned |= {name: variables[name] for name in ("xc", "yc") if grid}
+    adapt_rioxarray()
     index = PlacementIndex(placement, numbers, owned)
     return xr.Coordinates(variables | index.create_variables(), dict.fromkeys(owned, index))
+
+
+def _centres(edge: float, step: float, count: int) -> NDArray[np.float64]:
+    """From whole numbers, so that all maps on one lattice have the very same coordinates."""
+    first = math.floor(edge / step + 0.25)
+    offset = round(edge - first * step, 6 - math.floor(math.log10(abs(step))))
+    return (np.arange(first, first + count) + 0.5) * step + offset
 
 
 def _indices(source: Dataset, rows: slice, columns: slice) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -63,8 +69,8 @@ def _on_map(source: Dataset) -> dict[str, Any]:
             for axis, name in enumerate(("xc", "yc"))
         }
     return {
-        "x": ("x", x + a * (np.arange(description.width) + 0.5), {"axis": "X"}),
-        "y": ("y", y + e * (np.arange(description.height) + 0.5), {"axis": "Y"}),
+        "x": ("x", _centres(x, a, description.width), {"axis": "X"}),
+        "y": ("y", _centres(y, e, description.height), {"axis": "Y"}),
     }
 
 

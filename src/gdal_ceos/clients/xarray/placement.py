@@ -7,13 +7,16 @@ written, so an index follows the rows and columns that are left, and writes them
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-from xarray.indexes import Index
+from xarray.core.indexing import IndexSelResult
+from xarray.indexes import Index, PandasIndex
 
+from ...errors import OptionError
 from ...geometry.geolocation import Gcp
 from ...geometry.map_grid import MapGrid
 from ...geometry.projections import WGS84_WKT
@@ -59,6 +62,17 @@ class Placement(NamedTuple):
         gcps = json.dumps({"type": "FeatureCollection", "features": features})
         return xr.Variable((), 0, attrs | {"gcps": gcps})
 
+    def is_same_ground(self, other: Placement) -> bool:
+        """Of two images in slant range: to within half a pixel, at all their GCPs."""
+        ours, theirs = np.array(self.gcps), np.array(other.gcps)
+        if ours.shape != theirs.shape or not np.allclose(ours[:, :2], theirs[:, :2]):
+            return False
+        places, others = (
+            each[:, 2] * np.cos(np.radians(ours[0, 3])) + 1j * each[:, 3] for each in (ours, theirs)
+        )
+        pixel = abs(places[-1] - places[0]) / max(np.hypot(*(ours[-1] - ours[0])[:2]), 1)
+        return bool(np.abs(places - others).max() <= pixel / 2)
+
 
 def _run(numbers: Any) -> Run | None:
     steps = set(map(int, np.diff(numbers))) or {1}
@@ -69,7 +83,7 @@ def _run(numbers: Any) -> Run | None:
 
 
 class PlacementIndex(Index):
-    """It looks nothing up, and lets images of one size be combined, as if there were no index."""
+    """It looks up `row` and `column`, and lets only images of the same ground be combined."""
 
     def __init__(
         self,
@@ -101,8 +115,54 @@ class PlacementIndex(Index):
             return None
         return self._changed(lambda each: each.isel(indexers, missing_dims="ignore"), True)
 
-    def equals(self, other: Index, **settings: Any) -> bool:
-        return isinstance(other, PlacementIndex)
+    def sel(self, labels: dict[Any, Any], **settings: Any) -> IndexSelResult:
+        found: dict[Any, Any] = {}
+        for name, label in labels.items():
+            numbers = self._variables[name]
+            if numbers.ndim != 1:
+                raise OptionError(f"{name} follows both dimensions; select by row and column")
+            index = PandasIndex(pd.Index(numbers.values), numbers.dims[0])
+            found |= index.sel({name: label}, **settings).dim_indexers
+        return IndexSelResult(found)
+
+    def to_pandas_index(self) -> Any:
+        """map_blocks asks for it, but does not use it."""
+        return pd.Index(self._numbers[0].values)
+
+    def equals(self, other: Index, *, exclude: Collection[Hashable] | None = None) -> bool:
+        if not isinstance(other, PlacementIndex):
+            return False
+        pairs = [
+            (a.values, b.values)
+            for a, b in zip(self._numbers, other._numbers, strict=True)
+            if a.dims[0] not in (exclude or ())
+        ]
+        ours, theirs = self._placement, other._placement
+        if ours.grid and theirs.grid:
+            if ours.grid[:2] == theirs.grid[:2]:
+                return all(np.array_equal(a, b) for a, b in pairs)
+            return not exclude and self._corners() == other._corners()
+        # An image times itself a few lines on is how Doppler is measured, so a lag is let through.
+        overlap = all(not len(a) or np.isin(a, b).any() for a, b in pairs)
+        return overlap and ours.is_same_ground(theirs)
+
+    def _corners(self) -> tuple[Any, ...]:
+        """To a millimetre, or its like in degrees."""
+        grid, (rows, columns) = self._placement.grid, (n.values for n in self._numbers)
+        assert grid is not None
+        places = np.array(grid.to_map(columns[[0, -1]], rows[[0, -1], np.newaxis]))
+        digits = 4 - int(np.log10(grid.pixel_size[0]))
+        return grid.crs, len(rows), len(columns), places.round(digits).tolist()
+
+    def join(self, other: Index, how: Any = "inner") -> NoReturn:
+        raise OptionError(
+            "these images show different ground, so their pixels cannot be paired. Open both on "
+            "one grid, with like=; or, to pair them by position all the same, use .values or "
+            'xr.align(…, join="override")'
+        )
+
+    def reindex_like(self, other: Index, **settings: Any) -> NoReturn:
+        self.join(other)
 
     @classmethod
     def concat(
@@ -112,6 +172,8 @@ class PlacementIndex(Index):
             return parts[0].concat(parts, dim, positions) if dim in parts[0].dims else parts[0]
 
         first = indexes[0]
+        if not all(first.equals(each, exclude=[dim]) for each in indexes):
+            first.join(first)
         numbers = zip(*(each._numbers for each in indexes), strict=True)
         variables = {
             name: joined([each._variables[name] for each in indexes]) for name in first._variables
