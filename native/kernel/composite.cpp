@@ -34,6 +34,32 @@ void JoinedSource::decode(Span lines, Span columns, std::byte* into) const {
   }
 }
 
+AngledSource::AngledSource(std::shared_ptr<const Source> amplitudes,
+                           std::shared_ptr<const Source> cosines, Use use)
+    : DecodedSource(amplitudes->width(), amplitudes->height(), Sample::Float32),
+      amplitudes_(std::move(amplitudes)),
+      cosines_(std::move(cosines)),
+      use_(use) {}
+
+void AngledSource::decode(Span lines, Span columns, std::byte* into) const {
+  Derivation plain;
+  plain.quantity = Quantity::Value;
+  plain.nodata = 0;
+  std::vector<float> values(static_cast<size_t>(lines.size() * columns.size())), cosines(values);
+  read_derived(cosines_.get(), plain, rectangle(lines, columns, cosines.data(), sizeof(float)));
+  if (use_ != Use::Degrees) {
+    read_derived(amplitudes_.get(), plain, rectangle(lines, columns, values.data(), sizeof(float)));
+  }
+  for (size_t i = 0; i < values.size(); ++i) {
+    const float cosine = std::abs(cosines[i]);
+    values[i] =
+        use_ == Use::Degrees
+            ? std::acos(cosine) * 57.29578f
+            : values[i] / std::sqrt(use_ == Use::Gamma ? cosine : std::sqrt(1 - cosine * cosine));
+  }
+  std::memcpy(into, values.data(), values.size() * sizeof(float));
+}
+
 FramedSource::FramedSource(std::shared_ptr<const Source> values,
                            std::shared_ptr<const Source> guide, double outside)
     : DecodedSource(values->width(), values->height(), Sample::Float32),

@@ -29,6 +29,23 @@ class JoinedSource final : public DecodedSource {
   bool concurrent_ = true;
 };
 
+// Amplitudes of sigma nought as those of gamma or beta nought, by a raster of the cosines of the
+// incidence angle, whatever their sign. Or the angle itself. A cosine of 0 gives NaN.
+class AngledSource final : public DecodedSource {
+ public:
+  enum class Use { Gamma, Beta, Degrees };
+  AngledSource(std::shared_ptr<const Source> amplitudes, std::shared_ptr<const Source> cosines,
+               Use use);
+
+  bool concurrent() const override { return amplitudes_->concurrent() && cosines_->concurrent(); }
+
+ private:
+  void decode(Span lines, Span columns, std::byte* into) const override;
+
+  std::shared_ptr<const Source> amplitudes_, cosines_;
+  Use use_;
+};
+
 // Real samples as Float32, and NaN wherever a second raster has the value `outside`.
 class FramedSource final : public DecodedSource {
  public:

@@ -64,6 +64,15 @@ Made framed_source(const Node& source, Host& host) {
                                         source["outside"].number());
 }
 
+Made angled_source(const Node& source, Host& host) {
+  using Use = AngledSource::Use;
+  const Use use =
+      named<Use>(source["use"].text(), "use of an angle",
+                 {{"GAMMA0", Use::Gamma}, {"BETA0", Use::Beta}, {"INCIDENCE", Use::Degrees}});
+  return std::make_shared<AngledSource>(make_source(source["amplitudes"], host),
+                                        make_source(source["cosines"], host), use);
+}
+
 Made joined_source(const Node& source, Host& host) {
   std::vector<JoinedSource::Piece> pieces;
   for (const Node& each : source["pieces"].items()) {
@@ -87,6 +96,7 @@ std::shared_ptr<const Source> make_source(const Node& source, Host& host) {
                       {{"RecordSource", record_source},
                        {"DriverSource", driver_source},
                        {"FramedSource", framed_source},
+                       {"AngledSource", angled_source},
                        {"JoinedSource", joined_source},
                        {"MapSource", map_source}})(source, host);
 }
@@ -101,9 +111,12 @@ Reader make_reader(const Node& band, Host& host) {
   }
   const auto derivation = std::make_shared<const Derivation>(derivation_from(step));
   const bool averages = step["averages"].flag();
-  return {Sample::Float32, averages, !averages,
+  return {Sample::Float32,
+          averages,
+          !averages,
           [=](const Request& request) { read_derived(source.get(), *derivation, request); },
-          source};
+          source,
+          derivation->scale == Scale::Linear};
 }
 
 }  // namespace ceos

@@ -30,6 +30,7 @@ struct Reader {
   std::function<void(const Request&)> read;
   // Null where no sample is stored.
   std::shared_ptr<const Source> source;
+  bool is_linear = true;  // whether a mean of its values is the value of the mean
 };
 
 std::shared_ptr<const Source> make_source(const Node& source, Host& host);

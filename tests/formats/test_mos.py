@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import rasterio.warp
-from support import cli, metres_between, open_quietly, patch, sibling
+from support import cell_means, cli, metres_between, open_quietly, patch, sibling
 
 import gdal_ceos
 
@@ -233,6 +233,33 @@ def test_an_order_of_some_bands(make, online, renumbered):
 
 def test_a_raw_level_gives_its_centre(make):
     entry = make("mos-l0").entry
-    assert "longitude 138.73, latitude 35.36" in cli("info", entry).stdout
-    point = json.loads(cli("stac", entry).stdout)["geometry"]
-    assert point == {"type": "Point", "coordinates": [138.73, 35.36]}
+    assert "Longitude:          138.17" in cli("info", entry).stdout
+    item = json.loads(cli("stac", entry).stdout)
+    assert item["geometry"]["type"] == "Polygon" and item["properties"]["eo:cloud_cover"] == 30
+
+
+def test_a_raw_level_follows_the_track_of_its_orbit(make):
+    sample = make("mos-l1", lines=1000)
+    sibling(sample, "SPLL*").unlink()
+    with pytest.warns(gdal_ceos.CeosWarning, match="may be kilometres out"):
+        gcps = np.array(gdal_ceos.open(sample.entry).gcps).reshape(5, 5, 5)
+    # The track of a circular orbit of 99.1 degrees and 103.2 minutes, under which the Earth turns.
+    tilt, seconds = np.radians(99.1), (gcps[:, 2, 1] - 500) * 0.0076
+    turn = np.pi - np.arcsin(np.sin(np.radians(35.18)) / np.sin(tilt)) + seconds * 2 * np.pi / 6192
+    north = np.degrees(np.arctan(np.tan(np.arcsin(np.sin(tilt) * np.sin(turn))) / (1 - 0.006694)))
+    east = np.degrees(np.arctan2(np.cos(tilt) * np.sin(turn), np.cos(turn))) - seconds / 239.3
+    track = east - east[2] + 138.73, north - north[2] + 35.36
+    assert metres_between(gcps[:, 2, 2:4].T, track).max() < 200
+    assert metres_between(gcps[2, 0, 2:4], gcps[2, 4, 2:4]) == pytest.approx(102_400, rel=0.01)
+    assert gcps[2, 0, 2] < gcps[2, 4, 2]
+
+
+def test_bands_are_averaged(make):
+    entry = make("mos-l2", lines=200).entry
+    stored = gdal_ceos.open(entry).read().astype(float)
+    expected = cell_means(np.where(stored > 0, stored, np.nan), 4, 4)
+    np.testing.assert_allclose(gdal_ceos.open(entry, looks="4x4").read(), expected, rtol=1e-6)
+    mean, nearest = (gdal_ceos.open(entry, layer=name, resolution=200) for name in (None, "dn"))
+    assert (mean.dtype, nearest.dtype) == ("float32", "uint8")
+    assert np.nanmean(mean.read()[0]) == pytest.approx(np.nanmean(expected[0]), rel=0.02)
+    assert np.nanstd(mean.read()[0]) < nearest.read()[0][nearest.read_mask()[0]].std()

@@ -4,12 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..geometry.arithmetic import near_longitude
 from ..geometry.wkt import name_in
+from ..model.description import Description
 from ..model.metadata import as_text
 from ..reading.dataset import Dataset
 from ..reading.positions import outline
 
 _UNITS = {"spacing": " m", "wavelength": " m", "angle": " deg"}
+
+
+def _bounds(parts: list[Description]) -> Iterator[tuple[str, str]]:
+    places = [
+        place for part in parts if part.map_grid or part.geolocation() for place in outline(part)
+    ]
+    if places:
+        east, north = [near_longitude(x, places[0][0]) for x, _ in places], [y for _, y in places]
+        yield "Longitude", f"{min(east):.4f} to {max(east):.4f}"
+        yield "Latitude", f"{min(north):.4f} to {max(north):.4f}"
 
 
 def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
@@ -19,9 +31,12 @@ def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
         if value is not None and value != ():
             unit = _UNITS.get(key.rpartition("_")[2], "")
             yield key.replace("_", " ").capitalize().replace(" id", " ID"), as_text(value) + unit
-    if "CALIBRATION_NOTE" in items:
-        yield "Calibration", items["CALIBRATION_NOTE"]
+    for key, label in (("CALIBRATION_NOTE", "Calibration"), ("RADIOMETRY_NOTE", "Radiometry")):
+        if key in items:
+            yield label, items[key]
     if not description.bands:
+        if dataset.scene.parts and not dataset.scene.lists_products:
+            yield from _bounds([piece.description for piece in dataset.pieces(every_burst=False)])
         return
     yield "Size", f"{description.height} lines x {description.width} pixels, {dataset.dtype}"
     yield "Bands", ", ".join(band.description for band in description.bands)
@@ -33,9 +48,9 @@ def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
         rpcs = " and RPCs" if found and found.rpc else ""
         yield "Georeferencing", f"{len(found.gcps)} GCPs{rpcs}" if found else "none"
     if grid or found:
-        east, north = outline(description).T
-        yield "Longitude", f"{min(east):.4f} to {max(east):.4f}"
-        yield "Latitude", f"{min(north):.4f} to {max(north):.4f}"
+        yield from _bounds([description])
+    elif dataset.scene.parts:
+        yield from _bounds([piece.description for piece in dataset.pieces(every_burst=False)])
     elif "CENTER_LONGITUDE" in items:
         yield (
             "Centre",

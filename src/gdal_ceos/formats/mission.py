@@ -26,6 +26,8 @@ class Request(NamedTuple):
 class Mission:
     """A family of products."""
 
+    has_tiles = False  # which a map joins
+
     def claims(self, file: File) -> bool:
         """Whether this is an entry file of the family."""
         raise NotImplementedError

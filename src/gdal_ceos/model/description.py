@@ -107,6 +107,18 @@ class FramedSource(NamedTuple):
         return cls(values.path, "float32", values.width, values.height, values, guide, outside)
 
 
+class AngledSource(NamedTuple):
+    """Amplitudes of sigma nought, turned by a raster of cosines. composite.h says how."""
+
+    path: str
+    sample: str
+    width: int
+    height: int
+    amplitudes: Source
+    cosines: Source
+    use: str  # GAMMA0, BETA0 or INCIDENCE
+
+
 Window = tuple[int, int, int, int]  # left, top, right, bottom
 
 
@@ -176,7 +188,7 @@ class MapSource(NamedTuple):
     strips: tuple[MapStrip, ...] = ()
 
 
-Source = RecordSource | DriverSource | JoinedSource | FramedSource | MapSource
+Source = RecordSource | DriverSource | JoinedSource | FramedSource | AngledSource | MapSource
 
 
 class Derivation(NamedTuple):
@@ -237,6 +249,7 @@ class Description(NamedTuple):
     height: int = 0
     looks: tuple[int, int] = (1, 1)
     bands: tuple[Band, ...] = ()  # none in a product that only lists its parts
+    inputs: tuple[str, ...] = ()  # the user's other files: a DEM's tiles, a geoid, a grid
 
     def geolocation(self) -> Geolocation | None:
         return self.geolocate() if self.geolocate else None

@@ -30,7 +30,7 @@ def select(scene: Scene, entry: str, options: Options) -> Raster | None:
     """None where a part is still to be chosen."""
     try:
         raster = _select(scene, options)
-        return raster and _with_looks(raster, options)
+        return raster and _with_looks(scene, raster, options)
     except _Unavailable as reason:
         raise OptionError(f"{entry}: {reason}") from None
 
@@ -51,6 +51,7 @@ def describe(
         tuple(_subdatasets(scene, entry, options)),
         {name: partial(_fields, read, warn) for name, read in scene.records.items()},
     )
+    description = description._replace(inputs=scene.inputs)
     if raster:
         looks = (1, 1) if _is_resampled(raster) else options.looks
         description = description._replace(looks=looks, **raster._asdict())
@@ -102,6 +103,8 @@ def _variant(scene: Scene, raster: Raster | None, options: Options) -> str:
 
 def _select(scene: Scene, options: Options) -> Raster | None:
     layer = options.layer or "DN"
+    if layer == "DN" and options.looks != (1, 1):
+        layer = scene.mean_layer or layer
     own = scene.own_layers.get(layer)
     if not own and not scene.samples and (scene.parts or options.layer is None):
         return None
@@ -191,14 +194,14 @@ def _with_polarizations(raster: Raster, options: Options) -> Raster:
     return raster._replace(bands=kept)
 
 
-def _with_looks(raster: Raster, options: Options) -> Raster:
+def _with_looks(scene: Scene, raster: Raster, options: Options) -> Raster:
     down, across = options.looks
     if (down, across) == (1, 1):
         return raster
     if not all(band.derivation and band.derivation.averages for band in raster.bands):
         raise _Unavailable(
             f"LOOKS does not apply to {options.layer or 'DN'}, whose values cannot be averaged; "
-            f"use a layer of power, such as {', '.join(_POWER_LAYERS)}"
+            f"use a layer of power, such as {_powers(scene)}"
         )
     if down > raster.height or across > raster.width:
         raise _Unavailable(

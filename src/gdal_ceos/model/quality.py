@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 _ORBITS = {
     "PREDICTED": "PREDICT|RARR|TLE",
-    "ONBOARD": "ONBOARD|ON-BOARD|GPS|DOWNLINK",
-    "PRECISE": "PRECIS|DEFINITIVE",
+    "ONBOARD": "ONBOARD|ON-BOARD|GPS|DOWNLINK|DETERMINED ORBIT",
+    "PRECISE": "PRECIS|DEFINITIVE|HIGH ACCURA",
 }
 _ORBIT_DOUBTS = {
     "PREDICTED": "a predicted orbit, so its position may be tens of metres out, or more",
@@ -44,8 +44,8 @@ class Quality(NamedTuple):
         sizes = {
             "RANGE_RESOLUTION": self.range_resolution,
             "AZIMUTH_RESOLUTION": self.azimuth_resolution,
-            "LOOKS_RANGE": self.range_looks,
-            "LOOKS_AZIMUTH": self.azimuth_looks,
+            "RANGE_LOOKS": self.range_looks,
+            "AZIMUTH_LOOKS": self.azimuth_looks,
             "INCIDENCE_ANGLE_NEAR": self.near_incidence,
             "INCIDENCE_ANGLE_FAR": self.far_incidence,
         }

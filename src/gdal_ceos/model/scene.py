@@ -123,6 +123,9 @@ class Scene(NamedTuple):
     sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
     terrain_layers: Mapping[str, str] = {}  # titles of those that a DEM adds
     lines_run_in_range: bool = False  # as in a SICD; `slant_range` and `line_time` are then turned
+    inputs: tuple[str, ...] = ()  # the files that the options name
+    footprints: Callable[[], list[list[tuple[float, float]]]] | None = None  # of a map's images
+    mean_layer: str | None = None  # stands for the stored samples where they are to be averaged
     may_lack_bands: bool = False  # so the bands' numbers could change when a missing file arrives
 
     @property

@@ -104,6 +104,8 @@ def _leader(spec: Spec, band: int) -> bytes:
         "bands": "1234",
         "sun_elevation": 63.2,
         "sun_azimuth": 112.8,
+        "input_cloud_cover": 3,
+        "processed_cloud_cover": 3,
     }
     projection: dict[str, Any] = {
         "input_pixels": 2048,
@@ -224,7 +226,10 @@ def _trailer(spec: Spec, band: int) -> bytes:
 
 
 def _supplement(spec: Spec) -> bytes:
-    flight, date = Flight(spec._replace(altitude=909e3, incidence=1.0)), f"{spec.time:%y,%m,%d}"
+    flight, date = (
+        Flight(spec._replace(altitude=909e3, incidence=1.0, ascending=False)),
+        f"{spec.time:%y,%m,%d}",
+    )
     clocks = {s: f"{spec.time + timedelta(seconds=s):%H:%M:%S}" for s in range(-120, 121, 60)}
     vectors = [
         dict(zip(("time", "position", "velocity"), (clock, *flight.state(seconds)), strict=True))

@@ -62,7 +62,8 @@ class BandWriter:
             return self._framed(source)
         if isinstance(source, DriverSource):
             return self._decoded(source, data_type)
-        assert isinstance(source, JoinedSource)
+        if not isinstance(source, JoinedSource):
+            raise Inexpressible("its incidence angle comes from another raster")
         has_fill = source.sample == "float32" or not math.isnan(source.fill)
         element = sourced_band(data_type, source.fill if has_fill else None)
         for part, left, top in source.pieces:

@@ -6,17 +6,20 @@ points from the satellite to the ground.
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any, NamedTuple
 
 from ...errors import FormatError, costing
 from ...model import radiometry
-from ...model.description import FramedSource
+from ...model.description import AngledSource, Band, Derivation, FramedSource
+from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from .. import names
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues
+from ..sar.summary import summary_quality
 from ..storage import File
 from .baselines import find_baselines
 from .rslc import aist_metadata, image_names, listed_as, read_sidecar
@@ -95,7 +98,7 @@ class AistGunw(NamedMission):
             records["BASELINES"] = lambda: {"pair": baselines.pairs}
         where = f"{sidecar.path}: CalibrationFactorDecibel"
         baseline = sidecar.text("PerpendicularBaselineMeter")
-        return Scene(
+        scene = Scene(
             metadata,
             (sidecar.path, *(file.path for file in files)),
             _amplitudes(request, sidecar, amplitudes) if amplitudes else None,
@@ -107,6 +110,53 @@ class AistGunw(NamedMission):
             records=records,
             may_lack_bands=len(amplitudes) < 2,
         )
+        orbits = [sidecar.text(f"{date}OrbitDataType") or "" for date in ("Primary", "Secondary")]
+        quality = Quality(orbit_source=" ".join(orbits))
+        scene = scene._replace(
+            items={**scene.items, **summary_quality(request, None, quality).items()}
+        )
+        return _with_angles(scene, found["LOS_UP"]) if "LOS_UP" in found else scene
+
+
+def _with_angles(scene: Scene, file: File) -> Scene:
+    """The line of sight's upward part is the cosine of the incidence angle."""
+    samples, calibration = scene.samples, scene.calibration
+    if samples is None or calibration is None:
+        return scene
+
+    def turned(band: Band, use: str) -> AngledSource:
+        cosines, own = Delivered(file).source, band.source
+        assert own is not None
+        if (cosines.width, cosines.height) != (own.width, own.height):
+            raise FormatError(f"{file.path}: its size differs from that of {own.path}")
+        return AngledSource(own.path, "float32", own.width, own.height, own, cosines, use)
+
+    def power(use: str) -> Raster:
+        step = Derivation("power", gain=calibration.gain("SIGMA0", "HH").constant)
+        bands = (
+            Band(
+                b.name,
+                f"{b.description} {use.lower()}",
+                turned(b, use),
+                step,
+                math.nan,
+                "m2/m2",
+                metadata=b.metadata,
+            )
+            for b in samples.bands
+        )
+        return samples._replace(bands=tuple(bands))
+
+    def angles() -> Raster:
+        source = turned(samples.bands[0], "INCIDENCE")
+        band = Band(
+            "INCIDENCE", "incidence angle", source, Derivation("value"), math.nan, "degrees"
+        )
+        return samples._replace(bands=(band,))
+
+    added = {use: OwnLayer(use.lower(), partial(power, use), True) for use in ("GAMMA0", "BETA0")}
+    added["INCIDENCE"] = OwnLayer("incidence angle (degrees)", angles)
+    return scene._replace(own_layers={**scene.own_layers, **added})
 
 
 def _framed(request: Request, files: dict[str, File], image: Delivered) -> FramedSource | None:

@@ -8,6 +8,7 @@ from ...errors import FormatError
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
 from ...model.options import Options
+from ...model.quality import Quality
 from ...model.scene import Scene, radar_band
 from ...model.vocabulary import POLARIZATIONS
 from .. import names
@@ -16,6 +17,7 @@ from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues, fold
 from ..sar.delivery import Delivery
+from ..sar.summary import summary_quality
 from ..storage import File, Folder
 
 WAVELENGTH = 0.2360571
@@ -103,6 +105,9 @@ class AistRslc(NamedMission):
             radiometry.calibration(
                 request.asker, radiometry.JAXA_COMPLEX, metadata.calibration_factor, where, None
             ),
+            items=summary_quality(
+                request, None, Quality(orbit_source=sidecar.text("OrbitDataType"))
+            ).items(),
             records={"AIST": lambda: sidecar.items},
             may_lack_bands=len(images) < len(listed),
         )

@@ -27,7 +27,7 @@ from ..records.fields import parse_real
 from ..records.text import KeyValues, read_text
 from ..sar.delivery import processing_date
 from ..sar.quicklook import browse_layer
-from ..sar.summary import own_summary, summary_quality, summary_stem, with_times
+from ..sar.summary import COMPRESSED, own_summary, summary_quality, summary_stem, with_times
 from ..storage import File, Folder
 from . import nominal_orbit, palsar2
 from .geokeys import map_grid
@@ -133,7 +133,8 @@ class Alos2Geotiff(Mission):
             images.raster,
             _calibration(request, tables, images, history),
             own_layers=browse_layer(browse, images.raster),
-            items=summary_quality(request, summary).items(),
+            items=summary_quality(request, summary).items()
+            | ({"RADIOMETRY_NOTE": COMPRESSED} if "3.1" in stem[-8:] else {}),
             records={"SUMMARY": lambda: summary.items} if summary else {},
             may_lack_bands=images.lacks_bands,
         )

@@ -104,6 +104,8 @@ class Mosaic(Mission):
         assert tile is not None
         return _Delivery(request, tile).scene()
 
+    has_tiles = True
+
     def joined(self, requests: Sequence[Request], asker: Asker) -> Scene:
         tiles = {request: tile for request in requests if (tile := Tile.of(request.entry))}
         wants_forest = asker.options.layer == "FOREST"

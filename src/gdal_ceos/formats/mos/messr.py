@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
 from datetime import datetime, timedelta
+from functools import partial
 
 from ...errors import FormatError, costing
-from ...model.description import Band, RecordSource
+from ...model.description import Band, Derivation, RecordSource
 from ...model.metadata import Metadata, direction_named
-from ...model.scene import Raster, Scene
+from ...model.quality import Quality
+from ...model.scene import OwnLayer, Raster, Scene
 from ..headers import Leader
 from ..image_file import Surveyed, check_alike, line_records, record_source, survey
 from ..mission import Mission, Request
@@ -20,7 +23,8 @@ from . import records as mos
 from .domains import scene_records
 from .files import MosFiles, checked, identify
 from .map_record import georeference
-from .supplement import supplement_records
+from .raw_placement import placed
+from .supplement import orbit_record, supplement_records
 
 # Wavelengths in micrometres, and GDAL's colour interpretation.
 _BANDS = {
@@ -55,8 +59,8 @@ class Mos(Mission):
         files, own = MosFiles(request.folder, request.entry), identify(request.entry)
         assert own is not None
         alone = own.band if own.role == "IMGY" and not request.whole else None
-        placed = files.images(alone, request.warn)
-        images = {band: file for band, (_, file) in placed.items()}
+        found = files.images(alone, request.warn)
+        images = {band: file for band, (_, file) in found.items()}
         if not images:
             raise FormatError(f"{request.entry.path}: its image files are missing or empty")
         identity = checked(next(iter(images.values())), "IMGY")
@@ -72,11 +76,11 @@ class Mos(Mission):
         bands = tuple(_band(band, each.source, is_raw) for band, each in surveyed.items())
 
         leaders, trailers = (
-            {band: file for band, (place, _) in placed.items() if (file := files.at(role, place))}
+            {band: file for band, (place, _) in found.items() if (file := files.at(role, place))}
             for role in ("LEAD", "TRAI")
         )
         volume = request.entry if own.role == "VOLD" else files.at("VOLD")
-        last_place = max(place for place, _ in placed.values())
+        last_place = max(place for place, _ in found.values())
         supplement = files.supplement(last_place) if is_raw else None
         members = (volume, *leaders.values(), *images.values(), *trailers.values(), supplement)
         headers = _read_leader(request, leaders)
@@ -98,7 +102,19 @@ class Mos(Mission):
             ),
             may_lack_bands=bool(missing),
         )
-        return _with_leader(scene, request, *headers, first) if headers else scene
+        scene = _with_leader(scene, request, *headers, first, supplement) if headers else scene
+        brightness = OwnLayer("", partial(_brightness, scene))
+        return scene._replace(own_layers={"BRIGHTNESS": brightness}, mean_layer="BRIGHTNESS")
+
+
+def _brightness(scene: Scene) -> Raster:
+    """The stored numbers as floats, which can be averaged."""
+    assert scene.samples is not None
+    bands = (
+        band._replace(derivation=Derivation("value", nodata=band.nodata), nodata=math.nan)
+        for band in scene.samples.bands
+    )
+    return scene.samples._replace(bands=tuple(bands))
 
 
 def _read_leader(
@@ -120,6 +136,7 @@ def _with_leader(
     header: mos.SceneHeader,
     projection: mos.MosMapProjection,
     image: Surveyed[mos.MosLine],
+    supplement: File | None,
 ) -> Scene:
     raster, is_raw = scene.samples, scene.metadata.level != "2"
     assert raster is not None
@@ -134,16 +151,42 @@ def _with_leader(
     if east is not None and north is not None and (east or north) and abs(north) <= 90:
         facts |= {"CENTER_LONGITUDE": east, "CENTER_LATITUDE": north}
     items = {key: str(value) for key, value in facts.items() if value is not None}
+    tenths = header.input_cloud_cover if is_raw else header.processed_cloud_cover
+    items |= Quality(
+        cloud_cover=10 * tenths if tenths is not None and 0 <= tenths <= 10 else None
+    ).items()
     if is_raw:
-        request.warn(
-            f"{request.entry.path}: level {scene.metadata.level} has no map: not georeferenced"
-        )
+        raster = _roughly_placed(raster, request, header, projection, image, supplement)
     else:
         with costing("it is not georeferenced", request.warn):
             raster, map_items = georeference(raster, image.cut, header, projection, request.warn)
             items |= map_items
     metadata = _observed(scene.metadata, header, projection, (image.first, image.last))
     return scene._replace(metadata=metadata, samples=raster, items=items)
+
+
+def _roughly_placed(
+    raster: Raster,
+    request: Request,
+    header: mos.SceneHeader,
+    projection: mos.MosMapProjection,
+    image: Surveyed[mos.MosLine],
+    supplement: File | None,
+) -> Raster:
+    orbit, seconds = None, None
+    with costing("MOS-1's nominal orbit is used", request.warn):
+        orbit = orbit_record(supplement) if supplement else None
+    if image.first and image.last and raster.height > 100:
+        start, end = (line.millisecond_of_day or 0 for line in (image.first, image.last))
+        seconds = (end - start) % 86_400_000 / 1000 / (raster.height - 1)
+    found = placed(header, projection, orbit, raster[:2], seconds, image.cut)
+    how = (
+        "it is placed by its centre and its orbit, and may be kilometres out"
+        if found
+        else "not georeferenced"
+    )
+    request.warn(f"{request.entry.path}: level {header.level} has no map: {how}")
+    return raster._replace(geolocate=lambda: found) if found else raster
 
 
 def _source(file: File, is_raw: bool, request: Request) -> RecordSource:

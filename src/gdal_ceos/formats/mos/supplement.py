@@ -14,11 +14,12 @@ from ..storage import File
 from . import records as mos
 
 R = TypeVar("R", bound=Record)
+T = TypeVar("T")
 _FIRST_TABLE_RECORD = 489
 
 
 def supplement_records(file: File | None) -> dict[str, Callable[[], Mapping[str, Any]]]:
-    readers = {
+    readers: dict[str, Callable[[Link], dict[str, Any]]] = {
         "CEOS_SUPPLEMENT": lambda descriptor: descriptor.read(mos.SupplementDescriptor).as_dict(),
         "CEOS_ORBIT": _orbit,
         "CEOS_ATTITUDE": _attitude,
@@ -27,7 +28,11 @@ def supplement_records(file: File | None) -> dict[str, Callable[[], Mapping[str,
     return {name: partial(_read, file, read) for name, read in readers.items()} if file else {}
 
 
-def _read(file: File, read: Callable[[Link], dict[str, Any]]) -> dict[str, Any]:
+def orbit_record(file: File) -> mos.MosOrbit:
+    return _read(file, lambda descriptor: _numbered(descriptor, 11, mos.MosOrbit))
+
+
+def _read(file: File, read: Callable[[Link], T]) -> T:
     # Up to two records of a volume directory may come first.
     for link in islice(walk(file), 3):
         if link.matches(mos.SupplementDescriptor):

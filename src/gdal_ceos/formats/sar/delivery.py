@@ -132,7 +132,12 @@ class Delivery:
         """Never that of another product in the same folder."""
         for file in self.files.summaries():
             with costing("it is left out", self.request.warn):
-                if self._is_described_by(summary := KeyValues(file)):
+                summary = KeyValues(file)
+                if not summary.items and not is_summary(self.request.entry):
+                    raise FormatError(
+                        f"{file.path}: it is empty, so the times that only it gives are lost"
+                    )
+                if self._is_described_by(summary):
                     return summary
         return None
 

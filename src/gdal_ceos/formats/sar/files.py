@@ -110,7 +110,8 @@ class SarFiles:
         tail = f"-{scan[0]}{scan[1]}" if scan else ""
         own = polarization_in_name(self.entry) if self.lone_image else None
         wanted = {
-            each: f"BRS-{each}-{self.stem}{tail}.jpg" for each in ([own] if own else POLARIZATIONS)
+            each: f"BRS-{each}-{self.stem}{tail}.{'png' if 'STRIX' in self.stem.upper() else 'jpg'}"
+            for each in ([own] if own else POLARIZATIONS)
         }
         return {
             k: file for k, name in wanted.items() if (file := self.folder.file(name)) and file.size

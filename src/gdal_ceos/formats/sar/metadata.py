@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 
-from ...geometry.arithmetic import NUMERICAL_FAILURES, dot, minus, unit
+from ...geometry.arithmetic import NUMERICAL_FAILURES, dot, minus, power_series, unit
 from ...geometry.ellipsoid import GRS80, ground_distance
 from ...geometry.orbit import Orbit
 from ...geometry.range_doppler import incidence
 from ...model.metadata import Metadata, direction_named
+from ...model.quality import Quality
 from ..records.times import same_pass
 from . import acquisition, timing
 from .delivery import Delivery
 from .lines import Stretch
-from .records.leader import Radiometric
+from .records.leader import DataQuality, PlatformPosition, Radiometric
 from .selection import Selection
+from .summary import COMPRESSED, summary_quality
+
+_IN_SLANT_RANGE = ("1.1", "1.2", "1.3", "SLC")
+_ORBIT_KINDS = {"0": "predicted", "1": "onboard", "2": "precise"}
 
 
 def read_metadata(delivery: Delivery, selection: Selection, stretch: Stretch | None) -> Metadata:
@@ -40,7 +46,7 @@ def read_metadata(delivery: Delivery, selection: Selection, stretch: Stretch | N
     if data_set is None:
         return metadata
     pixel, line = data_set.pixel_spacing, data_set.line_spacing
-    if delivery.level in ("1.1", "1.2", "1.3", "SLC"):
+    if delivery.level in _IN_SLANT_RANGE:
         pixel, line = acquisition.spacings(data_set, oversampled=delivery.level == "1.3")
     return metadata._replace(
         orbit_number=data_set.orbit_number,
@@ -99,3 +105,38 @@ def _time_span(
     if reference is None:
         return start, end
     return start and same_pass(start, reference), end and same_pass(end, reference)
+
+
+def quality_items(delivery: Delivery, stretch: Stretch | None) -> dict[str, str]:
+    """With the warnings that a doubtful orbit and failed checks deserve."""
+    leader, data_set, quality = delivery.leader, delivery.data_set, Quality()
+    if leader and data_set:
+        measured, orbit = leader.record(DataQuality), leader.record(PlatformPosition)
+        is_slant = delivery.level in _IN_SLANT_RANGE
+        measured = measured or DataQuality(b"", "")
+        quality = Quality(
+            range_resolution=measured.slant_range_resolution
+            if is_slant
+            else data_set.ground_range_resolution,
+            azimuth_resolution=data_set.azimuth_resolution or measured.azimuth_resolution,
+            orbit_source=_ORBIT_KINDS.get((orbit and orbit.orbit_kind) or ""),
+        )
+        terms, spacing = (
+            data_set.incidence_coefficients or (),
+            acquisition.spacings(data_set, delivery.level == "1.3")[0],
+        )
+        if (
+            is_slant
+            and any(terms)
+            and spacing
+            and stretch
+            and (first := stretch.line(0))
+            and not stretch.first
+        ):
+            ranges = (first.slant_range + spacing * x for x in (0, stretch.image.source.width - 1))
+            with suppress(*NUMERICAL_FAILURES):
+                near, far = (math.degrees(power_series(terms, each / 1000)) for each in ranges)
+                if 5 < near <= far < 80:
+                    quality = quality._replace(near_incidence=near, far_incidence=far)
+    items = summary_quality(delivery.request, delivery.summary, quality).items()
+    return items | ({"RADIOMETRY_NOTE": COMPRESSED} if delivery.level == "3.1" else {})

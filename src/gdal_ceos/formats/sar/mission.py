@@ -25,7 +25,7 @@ from .geometry import SarGeometry
 from .legacy_keys import legacy_items
 from .lines import Stretch
 from .map_record import MapRecord
-from .metadata import of_scan, read_metadata
+from .metadata import of_scan, quality_items, read_metadata
 from .polynomial import checked_polynomial
 from .quicklook import preview_layers
 from .records.leader import MapProjection, PlatformPosition, Polynomials
@@ -111,7 +111,7 @@ class SarMission(Mission):
             ),
             delivery.paths([image.file for image in images.values()]),
             parts=selection.parts,
-            items=selection.items | legacy,
+            items=selection.items | legacy | quality_items(delivery, stretch),
             records=delivery.records(images),
             orbit=partial(_orbit_or_none, delivery),
             may_lack_bands=selection.may_lack_images,

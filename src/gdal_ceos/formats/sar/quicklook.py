@@ -7,8 +7,9 @@ from functools import partial
 
 from ...errors import OptionError
 from ...model.description import Band, RecordSource
-from ...model.scene import OwnLayer, Raster, radar_band
+from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from ..delivered import Delivered, check_same_size
+from ..mission import Request
 from ..records.walker import HEADER_BYTES
 from ..storage import File
 from .delivery import Delivery
@@ -19,6 +20,16 @@ _NOMINAL_SPACINGS = (50.0, 100.0, 500.0)  # m
 
 def browse_layer(files: Mapping[str, File], scene: Raster | None) -> dict[str, OwnLayer]:
     return {"BROWSE": OwnLayer("browse image", partial(_browse, files, scene))} if files else {}
+
+
+def with_thumbnail(scene: Scene, request: Request, stem: str, polarization: str) -> Scene:
+    """StriX's JPEG. With no listing it is looked for only if it is asked for."""
+    may_look = request.options.layer == "BROWSE" or request.folder.listing
+    file = request.folder.first_file(f"{stem}.jpeg", f"{stem}.jpg") if may_look else None
+    if not file or not file.size:
+        return scene
+    layers = {**scene.own_layers, **browse_layer({polarization: file}, scene.samples)}
+    return scene._replace(own_layers=layers, files=(*scene.files, file.path))
 
 
 def preview_layers(
@@ -50,7 +61,10 @@ def _placed(small: Raster, scene: Raster | None) -> Raster:
 
 
 def _browse(files: Mapping[str, File], scene: Raster | None) -> Raster:
-    images = {name: Delivered(file, "JPEG") for name, file in files.items()}
+    images = {
+        name: Delivered(file, "PNG" if file.head.startswith(b"\x89PNG") else "JPEG")
+        for name, file in files.items()
+    }
     check_same_size(list(images.values()))
     bands = tuple(
         radar_band(name, image.source)._replace(description=f"{name} browse image")

@@ -9,6 +9,11 @@ from .. import names
 from ..mission import Request
 from ..records.text import KeyValues
 
+COMPRESSED = (
+    "level 3.1 is filtered and its dynamic range is compressed, so bright and dark ground come "
+    "out nearer to each other than they are; use level 1.1 or 1.5 for measurements"
+)
+
 
 def summary_stem(summary: KeyValues) -> str:
     return f"{summary.text('Scs_SceneID')}-{summary.text('Pds_ProductID')}".upper()
@@ -49,7 +54,7 @@ def summary_quality(
     quality = known or Quality()
     if summary:
         quality = quality._replace(
-            orbit_source=quality.orbit_source or summary.text("Pds_OrbitDataPrecision")
+            orbit_source=summary.text("Pds_OrbitDataPrecision") or quality.orbit_source
         )
         if failed := [key for key, text in summary.items.items() if text.upper() == "POOR"]:
             request.warn(f"{summary.path}: the publisher rates it POOR in {', '.join(failed)}")

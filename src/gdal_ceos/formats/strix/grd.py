@@ -13,6 +13,7 @@ from ...geometry.incidence import AngleAt, angles_on_map, check_against, inciden
 from ...geometry.orbit import Orbit, OrbitError
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
+from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from .. import names
 from ..delivered import Delivered, NamedMission, named_file
@@ -23,6 +24,7 @@ from ..records.markup import Element, parse_xml
 from ..records.text import fold, read_text
 from ..records.times import parse_time
 from ..sar.acquisition import wavelength_of
+from ..sar.quicklook import with_thumbnail
 from ..storage import File
 from .slc import ALPHA_CAVEAT, MODES, satellite_in
 
@@ -93,7 +95,8 @@ class StrixGrd(NamedMission):
             incidence = cache(partial(_incidence, request, xml, raster))
         where = f"{xml.path}: calibrationFactor"
         preview = named_file(request, f"{stem}_quicklook.tif")
-        return Scene(
+        _warn_of_early_software(request, xml)
+        scene = Scene(
             metadata,
             tuple(each.path for each in (request.entry, file, preview) if each),
             raster,
@@ -107,6 +110,36 @@ class StrixGrd(NamedMission):
             sensor=partial(ground_range_sensor, request, raster, partial(_orbit, xml))
             if _has_orbit(xml, raster)
             else None,
+            items=_quality(xml, vendor).items(),
+        )
+        return with_thumbnail(scene, request, stem, polarization)
+
+
+def _quality(xml: Element, vendor: dict[str, str]) -> Quality:
+    values = {fold(key): parse_real(value) for key, value in vendor.items()}
+    return Quality(
+        noise={"": values.get("neszmaximumpower")},
+        range_resolution=values.get("groundrangeresolution"),
+        azimuth_resolution=xml.number("azimuthResolution"),
+        range_looks=xml.number("numberOfRangeLooks"),
+        azimuth_looks=xml.number("numberOfAzimuthLooks"),
+        near_incidence=xml.number("minimumIncidenceAngle"),
+        far_incidence=xml.number("maximumIncidenceAngle"),
+    )
+
+
+def _warn_of_early_software(request: Request, xml: Element) -> None:
+    """The release notes number each version twice, as 0.13.0 and as 011.000."""
+    text = xml.text("processorVersion") or ""
+    found = re.fullmatch(r"[vV]?(\d{1,3})\.(\d{1,3})(\.\d{1,3})?", text)
+    if found is None or (found[3] and int(found[1])):
+        return
+    number, mended = (int(found[2]), (13, 14)) if found[3] else (int(found[1]), (11, 12))
+    if number < mended[1]:
+        fault = "faults in its geolocation" if number < mended[0] else "a shift of under a pixel"
+        request.warn(
+            f"{xml.path}: it was made by version {text}, for which Synspective's release notes "
+            f"list {fault}; versions from 2024-04-22 on have none"
         )
 
 

@@ -13,11 +13,13 @@ from ...errors import FormatError, OptionError
 from ...model.metadata import direction_named, side_named
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from .. import names
+from ..ard import ard_items
 from ..delivered import Delivered, NamedMission, named_file, stated_scale
 from ..mission import Request
 from ..records.markup import Element, parse_xml
 from ..records.text import read_text
 from ..sar.acquisition import wavelength_of
+from ..sar.quicklook import with_thumbnail
 from ..storage import File, Folder
 from .grd import metadata_in_name, polarization_of, quicklook_layer
 
@@ -93,7 +95,7 @@ class StrixOrt(NamedMission):
             band = radar_band(polarization, image.source, 0)
             band = band._replace(description=f"{polarization} {own}", unit="m2/m2")
             samples = image.raster((band,), request.warn)
-        return Scene(
+        scene = Scene(
             named._replace(
                 level="ORT",
                 start_time=xml.time("FirstAcquisitionDate"),
@@ -108,7 +110,9 @@ class StrixOrt(NamedMission):
             samples,
             own_layers=layers | quicklook_layer(request, preview),
             records={"STRIX": xml.as_fields},
+            items=ard_items(xml),
         )
+        return with_thumbnail(scene, request, stem, polarization)
 
 
 def _power(request: Request, file: File, kind: str, polarization: str) -> Raster:

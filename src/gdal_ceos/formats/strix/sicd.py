@@ -15,6 +15,7 @@ from ...geometry.grid import Grid, nodes
 from ...model.description import JoinedSource, Piece, Source
 from ...model.limits import MAX_SIDE
 from ...model.metadata import Metadata, side_named
+from ...model.quality import Quality
 from ...model.radiometry import BACKSCATTER, ratio
 from ...model.scene import Calibration, Gain, LineTimes, Raster, Scene, Sensor, radar_band
 from .. import names
@@ -22,9 +23,10 @@ from ..delivered import Delivered, NamedMission
 from ..mission import Request
 from ..records.markup import Element, parse_xml
 from ..sar.acquisition import wavelength_of
+from ..sar.quicklook import with_thumbnail
 from ..storage import File
 from .grd import metadata_in_name, polarization_of
-from .slc import MODES, satellite_in
+from .slc import ALPHA_CAVEAT, MODES, satellite_in
 
 if TYPE_CHECKING:
     from .sicd_model import SicdModel
@@ -89,6 +91,8 @@ class StrixSicd(NamedMission):
                 raise OptionError(f"{file.path}: SICD has polynomials, not a CALIBRATION_FACTOR")
             if not stated:
                 raise OptionError(f"{file.path}: it has no Radiometric polynomials, so no {layer}")
+            if metadata.mission == "StriX-alpha":
+                request.warn(f"{file.path}: {ALPHA_CAVEAT}")
             given = layer if layer in stated else stated[0]
             name = _SCALE_FACTORS[given]
             path = f"{{*}}Radiometric/{{*}}{name}"
@@ -115,7 +119,8 @@ class StrixSicd(NamedMission):
 
         stated_polarization = (xml.text("TxRcvPolarizationProc") or "").replace(":", "")
         band = radar_band(polarization_of(metadata, stated_polarization, file.path), source)
-        return Scene(
+        widths = (xml.section("Grid").section(axis).number("ImpRespWid") for axis in ("Row", "Col"))
+        scene = Scene(
             metadata,
             (file.path,),
             Raster(width, height, (band,), geolocate=geolocate),
@@ -127,7 +132,9 @@ class StrixSicd(NamedMission):
             line_time=line_time,
             sensor=lambda: Sensor(model, (range(height),)),
             lines_run_in_range=True,
+            items=Quality(range_resolution=next(widths), azimuth_resolution=next(widths)).items(),
         )
+        return with_thumbnail(scene, request, file.name.rpartition(".")[0], band.name)
 
 
 def _source(file: File, data: Element, sizes: list[tuple[int, int]]) -> Source:
