@@ -125,7 +125,11 @@ def test_refusals(make, steep):
         (entry, {"crs": "x" * 70_000}, "not valid"),
         (make("alos2-l21").entry, {"dem": dem}, "on a map already"),
         (make("strix-ort").entry, {"layer": "gamma0_rtc", "dem": dem}, "on a map already"),
-        (make("mos-l1").entry, {"crs": "auto"}, "not georeferenced"),
+        (entry, {"crs": 4978}, "geocentric or vertical"),
+        (entry, {"crs": 5773}, "geocentric or vertical"),
+        (entry, {"bbox": (138.74, 35.35, 138.72, 35.37), "crs": 4326}, "swapped"),
+        (entry, {"bbox": (-100, -50, -20, 50)}, "outside the scene"),
+        (entry, {"resolution": 0.02}, "unit of the CRS, which is metres"),
     ):
         with pytest.raises(OptionError, match=message):
             open_quietly(source, **options)
@@ -198,3 +202,16 @@ def test_any_text_is_read_as_wkt_without_a_fault(text):
     horizontal, vertical = wkt.split_compound(text)
     assert all(part in text for part in (horizontal, vertical or "", wkt.name_in(text)))
     assert wkt.metres_per_unit(text) >= 0
+
+
+@pytest.mark.parametrize("crs", ["auto", 4326])
+def test_a_box_far_wider_than_the_scene(steep, crs):
+    def grid(bbox):
+        product = gdal_ceos.open(steep[0], layer="sigma0", crs=crs, bbox=bbox)
+        return product.geotransform, product.width, product.height
+
+    assert grid((-180, -90, 180, 90)) == grid(np.array([100, 0, -170, 80])) == grid(None)
+    half = gdal_ceos.open(steep[0], layer="sigma0", crs=crs, bbox=(-180, -90, 180, 35.36))
+    assert (
+        half.pixel_to_ground(0, 0)[1] == pytest.approx(35.36, abs=2e-3) and half.read_mask().any()
+    )

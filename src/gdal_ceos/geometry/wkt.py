@@ -31,6 +31,13 @@ def is_geographic(wkt: str) -> bool:
     return re.match(r"(BOUNDCRS\[\s*SOURCECRS\[\s*)?GEO(GCS|GCRS|DCRS)", wkt) is not None
 
 
+def is_horizontal(wkt: str) -> bool:
+    """Whether a map can be drawn in it, as it cannot in a geocentric or a vertical CRS."""
+    wkt = re.sub(r"^BOUNDCRS\[\s*SOURCECRS\[\s*", "", split_compound(wkt)[0])
+    is_geocentric = wkt.startswith("GEODCRS") and "CS[Cartesian,3" in wkt
+    return not is_geocentric and wkt.startswith(("GEOG", "GEOD", "PROJ", "DERIVEDPROJ"))
+
+
 def has_ellipsoid_heights(wkt: str) -> bool:
     return re.search(r'(?i)AXIS\["ellipsoidal height', wkt) is not None
 

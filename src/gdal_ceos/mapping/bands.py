@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..model.description import Band, Derivation, MapStrip
+from ..model.description import Band, Derivation, MapStrip, class_band
 from ..model.layers import TERRAIN_LAYERS
 from .plan import Plan
 from .strips import Strip
@@ -25,8 +25,7 @@ def terrain_band(plan: Plan, layer: str) -> Band:
     source = plan.source(sample, layer.lower())._replace(strips=tuple(plan.strips))
     title = TERRAIN_LAYERS[layer].partition(" (")[0]
     if layer == "MASK":
-        band = Band(layer, title, source._replace(fill=0), nodata=0, color="Palette")
-        return band._replace(classes=_CLASSES, palette=_PALETTE)
+        return class_band(layer, title, source._replace(fill=0), _CLASSES, 0, _PALETTE)
     return Band(layer, title, source, Derivation("value"), math.nan, _UNITS[layer])
 
 

@@ -46,9 +46,12 @@ def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tu
     entry, options, warn = asker
     scene, strips = scenes[0], _strips(gis, scenes, asker)
     image = strips[0].raster
-    layout = Layout(gis, strips, entry, options, like)
-    if layout.is_own and not options.bbox:
+    layout = Layout(gis, strips, asker, like)
+    if layout.is_own and not layout.is_cut:
         return scene, image._replace(map_grid=layout.cells)
+    if options.layer is None and scene.mean_layer and not layout.is_own:
+        averaged = asker._replace(options=options._replace(layer=scene.mean_layer))
+        strips = _strips(gis, scenes, averaged)
     if options.layer is None and image.bands[0].sample == "complex64":
         warn(
             f"{entry}: with no LAYER this map holds the nearest complex samples, which show no "
@@ -72,7 +75,12 @@ def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tu
         items |= terrain.items | ({"DEM_NOTE": note} if image.map_grid else {})
     has_beta = scene.calibration and "BETA0" in scene.calibration.layers
     added = {k: v for k, v in layers.TERRAIN_LAYERS.items() if has_beta or k != "GAMMA0_RTC"}
-    scene = scene._replace(items=items, terrain_layers=added if terrain else {})
+    scene = scene._replace(
+        items=items,
+        terrain_layers=added if terrain else {},
+        inputs=(*(terrain.files if terrain else ()), *filter(None, [options.like])),
+        footprints=plan.footprints,
+    )
     return scene, plan.raster._replace(bands=bands)
 
 

@@ -9,16 +9,18 @@ from ..errors import FormatError, OptionError
 from ..geometry.arithmetic import near_longitude
 from ..geometry.lattice import Box, Point, area_within, bounds, ring, whole_cells
 from ..geometry.map_grid import MapGrid
-from ..geometry.wkt import is_geographic
+from ..geometry.wkt import is_geographic, is_horizontal
 from ..model.gis import Gis
 from ..model.limits import MAX_MAP_SIDE
-from ..model.options import Options
+from ..model.radiometry import Asker
 from ..model.scene import Raster
 from .projector import Projector
 from .strips import Strip
 
 Like = Callable[[str], Raster]  # the grid of a named raster
 _SAME_GRID = 0.02  # pixels
+_WIDEST_BBOX, _MARGIN = 20.0, 0.05  # degrees
+_FINEST = 200  # cells along the side of one of the product's pixels
 
 
 def middle_of(strips: Sequence[Strip]) -> Point:
@@ -30,10 +32,10 @@ def middle_of(strips: Sequence[Strip]) -> Point:
 class Layout:
     """Cells of one size over the whole CRS. The dataset is a `window` of them."""
 
-    def __init__(
-        self, gis: Gis, strips: Sequence[Strip], entry: str, options: Options, like: Like
-    ) -> None:
+    def __init__(self, gis: Gis, strips: Sequence[Strip], asker: Asker, like: Like) -> None:
+        entry, options, self._warn = asker
         self._entry, self._options = entry, options
+        self.is_cut = False  # by a BBOX
         self.middle = middle_of(strips)
         self.window: tuple[int, int, int, int] | None = None  # until the relief is known
         self.is_own = False  # whether the cells are the product's pixels
@@ -60,8 +62,39 @@ class Layout:
             self.projector.centre_on(self.middle)
             step = self._step(strips)
             self.cells = MapGrid((0.0, step, 0.0, 0.0, 0.0, -step), self.projector.wkt)
-        if options.bbox:
-            self.window = self._around(options.bbox)
+        if bbox := options.bbox and self._near_scene(options.bbox, strips):
+            self.window, self.is_cut = self._around(bbox), True
+
+    def _near_scene(self, bbox: Sequence[float], strips: Sequence[Strip]) -> Box | None:
+        """A box far wider than the scene, which its CRS may not hold, is cut down to the scene."""
+        west, south, east, north = bbox
+        if east < west and east + 360 - west > 180:
+            raise OptionError(
+                f"{self._entry}: BBOX runs from {west:g} eastward round the world to {east:g}; "
+                "are west and east swapped? The order is west,south,east,north"
+            )
+        east += 360 * (east < west)
+        if max(east - west, north - south) <= _WIDEST_BBOX:
+            return west, south, east, north
+        middle = near_longitude(self.middle[0], (west + east) / 2)
+        places = [(near_longitude(x, middle), y) for strip in strips for x, y in strip.outline]
+        left, bottom, right, top = bounds(places)
+        if east - west >= 360:
+            west, east = left - 1, right + 1
+        if west <= left and right <= east and south <= bottom and top <= north:
+            return None
+        west, south = max(west, left - _MARGIN), max(south, bottom - _MARGIN)
+        east, north = min(east, right + _MARGIN), min(north, top + _MARGIN)
+        if west >= east or south >= north:
+            raise self.outside()
+        return west, south, east, north
+
+    def outside(self) -> OptionError:
+        east, north = self.middle
+        return OptionError(
+            f"{self._entry}: BBOX or LIKE lies outside the scene, whose middle is at longitude "
+            f"{east:.3f}, latitude {north:.3f}"
+        )
 
     def _crs(self, gis: Gis, own: MapGrid | None) -> str:
         """By default the product's own, or else the UTM zone or polar grid of its middle."""
@@ -73,9 +106,15 @@ class Layout:
         if not -80 <= latitude <= 84:
             code = 32661 if latitude > 0 else 32761
         try:
-            return gis.wkt(asked if asked and asked != "AUTO" else f"EPSG:{code}")
+            found = gis.wkt(asked if asked and asked != "AUTO" else f"EPSG:{code}")
         except FormatError as error:
             raise OptionError(f"{self._entry}: CRS={asked}: not a CRS ({error})") from None
+        if not is_horizontal(found):
+            raise OptionError(
+                f"{self._entry}: CRS={asked} is geocentric or vertical, and a map needs a "
+                "geographic or a projected one, such as EPSG:4326"
+            )
+        return found
 
     def _keeps(self, own: MapGrid, strip: Strip) -> bool:
         _, across, b, _, d, down = own.geotransform
@@ -104,13 +143,23 @@ class Layout:
                 f"{self._entry}: RESOLUTION={step:g} is more than the whole scene, because this "
                 f"CRS counts in degrees; {step:g} m is about {step / 111_000:.2g} degrees"
             )
-        if not max(right - left, top - bottom) < step * MAX_MAP_SIDE:
-            raise self._too_large()
+        unit = "degrees" if is_geographic(self.projector.wkt) else "metres or feet"
+        hint = (
+            f"RESOLUTION={step:g} counts in the unit of the CRS, which is {unit}, "
+            f"and the product's own pixels are about {natural:g}"
+        )
+        side = max(right - left, top - bottom) / step
+        if not side < MAX_MAP_SIDE or natural > _FINEST * step:
+            raise OptionError(f"{self._entry}: that grid has an absurd size: {hint}")
+        if natural > 8 * step and side > 20_000 and not self._options.bbox:
+            self._warn(
+                f"{self._entry}: the map is {side:.0f} pixels across and will be slow: {hint}"
+            )
         return step
 
     def _around(self, bbox: Sequence[float]) -> tuple[int, int, int, int]:
         west, south, east, north = bbox
-        box = self.box_of(ring((west, south, east + 360 * (east < west), north), 20))
+        box = self.box_of(ring((west, south, east, north), 20))
         left, top, right, bottom = (round(side, 6) for side in box)
         return whole_cells((left, top, right, bottom))
 

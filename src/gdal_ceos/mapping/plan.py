@@ -57,6 +57,12 @@ class Plan:
         self._dem = self._relief(terrain.dem if terrain else None)
         self._geoid = self._relief(terrain.geoid if terrain else None)
 
+    def footprints(self) -> list[list[Point]]:
+        """Of each strip, wide enough for its lowest and its highest ground."""
+        if self.terrain is None:
+            return [strip.outline for strip in self._strips]
+        return [s.outline_at([h]) for s in self._strips for h in self.terrain.extremes]
+
     def _whole_window(self) -> Window:
         places = self._reach
         if self.terrain:
@@ -68,11 +74,7 @@ class Plan:
         left, top = map(max, window[:2], self._canvas[:2])
         right, bottom = map(min, window[2:], self._canvas[2:])
         if left >= right or top >= bottom:
-            east, north = self._layout.middle
-            raise OptionError(
-                f"{self._entry}: BBOX or LIKE lies outside the scene, whose middle is at longitude "
-                f"{east:.3f}, latitude {north:.3f}"
-            )
+            raise self._layout.outside()
         return left, top, right, bottom
 
     def _terrain(self, gis: Gis, asker: Asker, kept: Window | None) -> Terrain:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from ..errors import FormatError, OptionError, TransferError
 from ..geometry.map_grid import MapGrid
@@ -29,3 +30,12 @@ def grid_of(facts: RasterFacts, path: str, option: str) -> MapGrid:
     if not 0 < abs(a * e - b * d) < math.inf or max(facts.width, facts.height) > MAX_SIDE:
         raise OptionError(f"{path}: its pixels have no size, or number over {MAX_SIDE} on a side")
     return MapGrid(facts.geotransform, facts.crs)
+
+
+def files_behind(gis: Gis, facts: RasterFacts, nesting: int = 8) -> Iterator[str]:
+    """GDAL lists a VRT's sources, but not theirs. Its own notes on a file are no part of it."""
+    for number, path in enumerate(facts.files):
+        if not path.lower().endswith((".aux.xml", ".ovr")):
+            yield path
+        if number and nesting and path.lower().endswith(".vrt"):
+            yield from files_behind(gis, raster_facts(gis, path, "a VRT's source"), nesting - 1)

@@ -12,6 +12,7 @@ from ...model.gis import Gis
 from ...model.paths import unsigned
 from ...model.radiometry import Asker
 from ...model.vocabulary import AUTO
+from ..rasters import files_behind
 from .files import height_file
 from .finding import dem_files
 from .geoids import geoid_file, geoid_of, stated_geoid
@@ -36,7 +37,7 @@ class Terrain:
     ) -> None:
         """`whole` is all that the scene can show, and `part` what BBOX or LIKE keeps of it."""
         self._entry, options, self._warn = asker
-        name = options.dem or ""
+        self._gis, name = gis, options.dem or ""
         self.items = {"DEM": unsigned(name)}
         self._is_automatic = name == AUTO
         if self._is_automatic:
@@ -74,9 +75,18 @@ class Terrain:
 
     @property
     def files(self) -> tuple[str, ...]:
-        """Those that the user named. What is fetched is known by its source."""
-        named = [] if self._is_automatic else self.dem.files
-        return tuple(file.path for file in named)
+        """Those that the user named, and all behind them.
+
+        What is fetched is known by its source.
+        """
+        named = (
+            []
+            if self._is_automatic
+            else [*self.dem.files, *(self.geoid.files if self.geoid else ())]
+        )
+        return tuple(
+            dict.fromkeys(path for file in named for path in files_behind(self._gis, file.facts))
+        )
 
     def _surveyed(self, whole: Area, part: Area | None) -> Survey:
         dem, shore = self.dem, _SHORE if self.geoid else _SHORE_WITHOUT_GEOID
