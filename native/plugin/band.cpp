@@ -86,7 +86,10 @@ void KernelBand::read(Cells rows, Cells columns, Output output,
 }
 
 GDALRasterIOExtraArg KernelBand::for_reduction(GDALRasterIOExtraArg asked) {
-  if (!cancels() || asked.eResampleAlg == GRIORA_NearestNeighbour) return asked;
+  if (asked.eResampleAlg == GRIORA_NearestNeighbour) return asked;
+  // Any other method of GDAL's would mix the decibels of the nearest overview.
+  if (averages() && !reader_.is_linear) asked.eResampleAlg = GRIORA_Average;
+  if (!cancels()) return asked;
   if (!std::exchange(warned_of_mixing_, true)) {
     CPLError(CE_Warning, CPLE_AppDefined,
              "%s: complex samples and wrapped phases cancel out in an average, so the nearest "

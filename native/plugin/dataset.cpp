@@ -58,6 +58,25 @@ CPLStringList known_siblings(const std::string& entry, const Node& listing) {
   return names;
 }
 
+constexpr const char* kStampKey = "FILES";
+constexpr const char* kStampDomain = "CEOS_STATISTICS";
+
+// Changes with the size or the time of any of the files. One on a server would cost a request.
+std::string stamp_of(std::initializer_list<const Node*> lists) {
+  uint64_t sum = 0;
+  for (const Node* list : lists) {
+    for (const Node& path : list->items()) {
+      struct stat status{};
+      if (::stat(path.text().c_str(), &status) != 0 || !S_ISREG(status.st_mode)) continue;
+      for (const int64_t number : {int64_t{status.st_size}, int64_t{status.st_mtim.tv_sec},
+                                   int64_t{status.st_mtim.tv_nsec}}) {
+        sum = (sum ^ static_cast<uint64_t>(number)) * 1099511628211;
+      }
+    }
+  }
+  return std::to_string(sum);
+}
+
 }  // namespace
 
 ProductDataset::ProductDataset(GDALOpenInfo* info)
@@ -136,12 +155,28 @@ void ProductDataset::attach_sidecars(GDALOpenInfo* info) {
   CPLStringList siblings = known_siblings(entry, description_["siblings"]);
   nPamFlags &= ~(GPF_DIRTY | GPF_NOSAVE);
   TryLoadXML(siblings.List());
+  drop_stale_statistics();
   oOvManager.Initialize(this, variant.empty() ? entry.c_str() : ":::VIRTUAL:::", siblings.List());
+}
+
+// Earlier releases left no stamp. Their statistics are kept, unless a DEM or a grid has a part.
+void ProductDataset::drop_stale_statistics() {
+  stamp_ = stamp_of({&description_["files"], &description_["inputs"]});
+  const char* saved = GDALMajorObject::GetMetadataItem(kStampKey, kStampDomain);
+  if (saved ? saved == stamp_ : description_["inputs"].items().empty()) return;
+  for (int i = 0; i < nBands; ++i) static_cast<ProductBand*>(papoBands[i])->forget_statistics();
 }
 
 // For the plain name GDAL writes the .aux.xml afresh, which would drop the other layers' entries.
 CPLXMLNode* ProductDataset::SerializeToXML(const char* folder) {
   CPLXMLNode* tree = GDALPamDataset::SerializeToXML(folder);
+  if (tree) {
+    CPLDestroyXMLNode(tree);
+    const int flags = nPamFlags;
+    GDALPamDataset::SetMetadataItem(kStampKey, stamp_.c_str(), kStampDomain);
+    nPamFlags = flags;
+    tree = GDALPamDataset::SerializeToXML(folder);
+  }
   if (!description_["variant"].text().empty() || !psPam || !psPam->pszPamFilename) return tree;
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);

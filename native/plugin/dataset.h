@@ -48,6 +48,7 @@ class ProductDataset final : public GDALPamDataset {
  private:
   void add_bands();
   void attach_sidecars(GDALOpenInfo* info);
+  void drop_stale_statistics();
   void absorb(const Node& part);
   bool load(const std::string& part);
   void load_domain(const char* domain);
@@ -58,6 +59,7 @@ class ProductDataset final : public GDALPamDataset {
   CPLStringList files_;
   std::vector<double> geotransform_;
   std::string crs_text_;
+  std::string stamp_;  // of the files that the values come from, as they were at the open
   mutable std::optional<OGRSpatialReference> crs_;
   std::vector<GDAL_GCP> gcps_;
   CPLStringList gcp_ids_;

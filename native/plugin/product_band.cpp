@@ -1,5 +1,7 @@
 #include "product_band.h"
 
+#include <utility>
+
 #include "dataset.h"
 
 namespace ceos::plugin {
@@ -95,6 +97,16 @@ GDALRasterBand* ProductBand::add_overview(GDALDataset* overview) {
   return overviews_.emplace_back(
       new DescribedBand(overview, nBand, reader_, {overview->GetRasterXSize(), across_.samples},
                         {overview->GetRasterYSize(), down_.samples}, facts_));
+}
+
+void ProductBand::forget_statistics() {
+  const CPLStringList items(CSLDuplicate(KernelBand::GetMetadata("")));
+  for (int i = 0; i < items.size(); ++i) {
+    const std::string item = items[i];
+    if (!STARTS_WITH_CI(items[i], "STATISTICS_")) continue;
+    GDALMajorObject::SetMetadataItem(item.substr(0, item.find('=')).c_str(), nullptr, "");
+  }
+  if (psPam) CPLDestroyXMLNode(std::exchange(psPam->psSavedHistograms, nullptr));
 }
 
 int ProductBand::GetOverviewCount() {

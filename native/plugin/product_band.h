@@ -49,6 +49,8 @@ class ProductBand final : public DescribedBand {
   // The same values, averaged onto the coarser grid of `overview`, which is to own the new band.
   GDALRasterBand* add_overview(GDALDataset* overview);
 
+  void forget_statistics();
+
   int GetOverviewCount() override;
   GDALRasterBand* GetOverview(int index) override;
   GDALRasterBand* GetRasterSampleOverview(GUIntBig samples) override;

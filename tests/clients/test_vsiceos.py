@@ -216,3 +216,28 @@ def test_doctor_says_what_rasterio_does_with_a_plain_name(make):
     assert ("to_rasterio()" in said) != has_plugin and (
         "through the plugin" in said or not has_plugin
     )
+
+
+def test_an_open_option_is_not_ignored_in_silence(make):
+    gdal_ceos.register()
+    with pytest.warns(gdal_ceos.CeosWarning, match="LAYER is ignored.*belongs in the name"):
+        rasterio.open(f"/vsiceos/{make('alos2-l15').entry}", LAYER="SIGMA0").close()
+
+
+def test_decibels_are_averaged_as_power_between_overviews(make):
+    entry = make("alos2-l11", lines=600, pixels=600).entry
+    with gdal_ceos.open(entry, layer="sigma0", unit="db").to_rasterio() as dataset:
+        reduced = dataset.read(
+            out_shape=(2, 100, 100), resampling=rasterio.enums.Resampling.average
+        )
+        assert dataset.read(1).shape == (600, 600)
+    expected = gdal_ceos.open(entry, layer="sigma0", unit="db", looks="6x6").read()
+    assert np.mean(reduced - expected) == pytest.approx(0, abs=0.06)  # as decibels, it is -0.3
+
+
+def test_the_top_of_an_archive(make, tmp_path):
+    import shutil
+
+    sample = make("alos2-l15")
+    archive = shutil.make_archive(tmp_path / "x", "zip", sample.entry.parent)
+    assert np.array_equal(gdal_ceos.open(f"/vsizip/{archive}").to_rasterio().read(), stack(sample))

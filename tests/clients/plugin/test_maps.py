@@ -79,3 +79,56 @@ def test_against_gdalwarp_with_the_rpc(hills, tmp_path):
     theirs = gdal.Warp("", f"CEOS_PRODUCT:LAYER=SIGMA0:{entry}", options=flags).ReadAsArray()[0]
     gaps = decibels(ours.ReadAsArray()[0] / theirs)
     assert np.percentile(np.abs(gaps[inner(np.isfinite(gaps), 2)]), 99) < 0.05
+
+
+@pytest.mark.parametrize("program", ["gdal_translate", "gdalwarp"])
+@pytest.mark.parametrize("spelling", ["", "./", "../work/"])
+def test_a_vrt_of_a_map_with_relative_files(hills, tmp_path, monkeypatch, program, spelling):
+    (work := tmp_path / "work").mkdir()
+    monkeypatch.chdir(work)
+    shutil.copy(hills[1], "d.tif")
+    run("gdal_translate", "-oo", "RESOLUTION=30", "-oo", "LAYER=SIGMA0", hills[0], "g.tif")
+    options = "LAYER=GAMMA0_RTC", f"DEM={spelling}d.tif", f"LIKE={spelling}g.tif"
+    run(
+        program,
+        "-of",
+        "VRT",
+        *(word for each in options for word in ("-oo", each)),
+        hills[0],
+        "o.vrt",
+    )
+    expected = gdal_ceos.open(hills[0], layer="gamma0_rtc", dem="d.tif", like="g.tif").read()
+    for folder in (work, tmp_path):
+        monkeypatch.chdir(folder)
+        assert run("gdal_translate", "-q", work / "o.vrt", work / "copy.tif").stderr == ""
+        np.testing.assert_allclose(
+            gdal.Open(str(work / "copy.tif")).ReadAsArray(), expected, rtol=1e-5
+        )
+
+
+def test_statistics_do_not_outlive_their_dem(make, tmp_path):
+    sample, dem = scene_on(make, HILLS, lines=200, pixels=100)
+    tile = rewritten(dem, tmp_path / "tile.tif")
+    run("gdalbuildvrt", tmp_path / "dem.vrt", tile)
+
+    def saved_mean(*flags):
+        options = "-oo", "LAYER=HEIGHT", "-oo", f"DEM={tmp_path}/dem.vrt", "-oo", "RESOLUTION=30"
+        report = json.loads(run("gdalinfo", "-json", *flags, *options, sample.entry).stdout)
+        return report["bands"][0].get("mean")
+
+    first = saved_mean("-stats")
+    assert saved_mean() == first
+    rewritten(dem, tile, lambda heights: heights + 500)
+    assert saved_mean() is None
+    assert saved_mean("-stats") == saved_mean() == pytest.approx(first + 500, abs=150)
+
+
+@pytest.mark.parametrize("method", ["average", "bilinear", "cubic"])
+def test_decibels_are_never_mixed_in_a_reduced_read(make, tmp_path, method):
+    entry = make("alos2-l11", lines=600, pixels=600).entry
+    options = "-oo", "LAYER=SIGMA0", "-oo", "UNIT=DB", "-outsize", 200, 200, "-r", method
+    run("gdal_translate", *options, entry, tmp_path / "a.tif")
+    expected = gdal_ceos.open(entry, layer="sigma0", unit="db", looks="3x3").read()
+    np.testing.assert_allclose(
+        gdal.Open(str(tmp_path / "a.tif")).ReadAsArray(), expected, atol=1e-3
+    )

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import struct
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, BinaryIO
 
 from ...errors import CeosError, DeniedError, FormatError, TransferError
 from ...model.description import plain
 from ...model.gis import RasterFacts
 from ...model.options import PREFIX, Options, parse
+from ...model.vocabulary import LIST_MARK, VOCABULARY
 from ...opening import open_dataset
 from . import wire
 
@@ -130,6 +133,29 @@ class HostStorage:
         return list(map(float, reply[0].split()))
 
 
+def _not_in_name(name: str, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """A VRT repeats the open options beside the full name, with its files still relative."""
+    spelled = parse(name)[1]
+
+    def is_repeated(key: str, value: str) -> bool:
+        full = getattr(spelled, key)
+        if not full or not VOCABULARY[key].names_file:
+            return False
+        if value.upper().startswith(PREFIX):
+            return _is_short_for(parse(full)[0], parse(value)[0])
+        tails = zip_longest(full.split(LIST_MARK), value.split(LIST_MARK), fillvalue="\0")
+        return all(_is_short_for(*pair) for pair in tails)
+
+    return [(key, value) for key, value in pairs if not is_repeated(key.strip().lower(), value)]
+
+
+def _is_short_for(full: str, short: str) -> bool:
+    steps = [
+        step for step in re.sub(r"^/vsi\w+/(?!/)", "", short).split("/") if step not in ("", ".")
+    ]
+    return not re.match(r"/(?!vsi)", short) and full.endswith("/" + "/".join(steps))
+
+
 def _answer(channel: Channel, request: list[str]) -> dict[str, Any]:
     if request[0] != PROTOCOL:
         raise CeosError("the plugin is from another release of gdal-ceos: run `gdal-ceos install`")
@@ -137,6 +163,8 @@ def _answer(channel: Channel, request: list[str]) -> dict[str, Any]:
     # GDAL warns of an option that is not ours, unless it is marked with @.
     given = [option.removeprefix("@").partition("=")[::2] for option in options]
     pairs = [(key, value) for key, value in given if key.strip().lower() in Options._fields]
+    if name.upper().startswith(PREFIX):
+        pairs = _not_in_name(name, pairs)
     warnings: list[str] = []
     opened = open_dataset(HostStorage(channel, working_directory), name, pairs, warnings.append)
     if part == "description":

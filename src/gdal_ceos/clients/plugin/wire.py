@@ -29,6 +29,7 @@ def description_part(opened: Opened) -> dict[str, Any]:
         "entry": description.entry,
         "variant": description.variant,
         "files": description.files,
+        "inputs": description.inputs,
         "siblings": _siblings(opened),
         "width": description.width,
         "height": description.height,

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import logging
 import os
+import re
 import threading
-from collections.abc import Mapping
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 from ... import _kernel
-from ...errors import FormatError, OptionError, optional_imports
+from ...errors import CeosWarning, FormatError, OptionError, optional_imports
 from ...model.options import parse
 from ...model.paths import absolute
+from ...model.vocabulary import VOCABULARY
 from ...reading.dataset import Dataset
 from ...reading.filesystems import FileSystem, kernel_errors
 from .layout import tiled_file
@@ -27,6 +31,8 @@ def register() -> None:
 
     If there is none yet, it imports rasterio, or else osgeo.gdal. It may be called again.
     """
+    for logger in ("rasterio._env", "rasterio._err"):
+        logging.getLogger(logger).addFilter(_warn_of_ignored_option)
     if _kernel.serve(_open):
         return
     with suppress(ImportError):
@@ -38,6 +44,19 @@ def register() -> None:
         with optional_imports():
             import_module("rasterio")
         raise OptionError(f"{PREFIX} needs a shared libgdal of version 3.2 or later")
+
+
+def _warn_of_ignored_option(record: logging.LogRecord) -> bool:
+    """A file system never sees open options. GDAL says so, but rasterio only logs that."""
+    found = re.search(r"GTiff does not support open option (\w+)", record.getMessage())
+    if found and found[1].lower() in VOCABULARY:
+        warnings.warn(
+            f"the open option {found[1]} is ignored: under {PREFIX} it belongs in the name, "
+            f"as in {PREFIX}CEOS_PRODUCT:{found[1]}=…:<path>",
+            CeosWarning,
+            stacklevel=2,
+        )
+    return True
 
 
 class _Name(str):
@@ -56,9 +75,9 @@ def _registered(name: str, storage_options: Mapping[str, Any] | None) -> str:
     return _Name(name)
 
 
-def open_in_rasterio(dataset: Dataset) -> Any:
-    with optional_imports():
-        import rasterio
+@contextmanager
+def lending(dataset: Dataset) -> Iterator[str]:
+    """Gives its name, which meanwhile opens on this thread with no second parse."""
     try:
         dataset.name.encode()
     except UnicodeError:
@@ -66,7 +85,7 @@ def open_in_rasterio(dataset: Dataset) -> Any:
     name = _registered(PREFIX + dataset.name, dataset.storage_options)
     _lent.answer = _answer(dataset)  # here, so that a failure keeps its class
     try:
-        return rasterio.open(name, driver="GTiff", sharing=False)
+        yield name
     finally:
         del _lent.answer
 
@@ -86,9 +105,9 @@ def _open(name: bytes) -> tuple[_kernel.TiledFile, list[bytes], object] | None:
 
 
 def _answer(dataset: Dataset) -> tuple[_kernel.TiledFile, list[bytes], object]:
-    options, on_disk = dataset.options, dataset.filesystem.on_disk
+    on_disk = dataset.filesystem.on_disk
     paths = [(on_disk(path) or [path])[0] for path in (dataset.path, *dataset.description.files)]
     # A relative name means another file in another folder.
-    paths += filter(None, (".", options.dem, options.geoid, options.like))
+    paths += ".", *dataset.description.inputs
     with kernel_errors():
         return tiled_file(dataset), [os.fsencode(str(path)) for path in paths], dataset
