@@ -3,39 +3,84 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .clients import vsiceos
 from .clients.vsiceos import register as register
-from .errors import FormatError
+from .errors import FormatError, optional_imports
 from .export import vrt
 from .geometry.arithmetic import near_longitude
 from .geometry.geolocation import Gcp
 from .model.metadata import Metadata as Metadata
+from .model.vocabulary import VOCABULARY
 from .reading import positions
 from .reading.dataset import Bands, Dataset
 
 Floats = NDArray[np.float64]
 
 
+_Name = str | os.PathLike[str]
+
+
+class _HasWkt(Protocol):
+    def to_wkt(self) -> str: ...
+
+
+class _Raster(Protocol):
+    """A rasterio dataset, or an xarray object."""
+
+    def close(self) -> None: ...
+
+
 def open(
     path: str | os.PathLike[str],
     *,
+    layer: str | None = None,
+    unit: str | None = None,
+    looks: str | Sequence[int] | None = None,
+    polarization: str | Sequence[str] | None = None,
+    scan: int | None = None,
+    burst: int | None = None,
+    calibration_factor: float | str | Mapping[str, float] | None = None,
+    crs: str | int | _HasWkt | None = None,
+    resolution: float | None = None,
+    bbox: str | ArrayLike | None = None,
+    like: _Name | Product | _Raster | None = None,
+    dem: _Name | Sequence[_Name] | _Raster | None = None,
+    geoid: _Name | None = None,
+    projection_height: float | None = None,
     storage_options: Mapping[str, Any] | None = None,
-    **options: Any,
+    **spelled_otherwise: Any,
 ) -> Product:
     """Open a product from any of its entry files, its folder, its archive, or a subdataset name.
 
-    `options` are layer, unit, looks, polarization, scan, burst and calibration_factor; and crs,
-    resolution, bbox, like, dem and geoid, any of which makes it a map. `like` may be a Product.
-    `storage_options` go to fsspec, for a URL.
+    Any of `crs`, `resolution`, `bbox`, `like` and `dem` makes it a north-up map.
+
+    Args:
+        layer: What to show, such as "sigma0". The default is the stored samples.
+        unit: "linear" or "db", for a layer of power.
+        looks: The lines and the pixels to average, such as (8, 4).
+        polarization: Those to keep, such as "HH" or ["HH", "HV"].
+        scan: A ScanSAR scan, from 1.
+        burst: A burst of a SPECAN scan, from 0.
+        calibration_factor: Replaces the product's own, for all or for each polarisation.
+        crs: The map's CRS, or "auto".
+        resolution: The map's pixel size, in the unit of its CRS.
+        bbox: West, south, east and north, in degrees.
+        like: A raster's name, a Product, or a rasterio or xarray object, whose grid is taken.
+        dem: "auto", a raster, a folder, glob or list of tiles, or a rasterio or xarray object.
+        geoid: What the DEM's heights stand on: "EGM96", "EGM2008", "none" or a grid file.
+        projection_height: Metres over the ellipsoid at which a ground-range image was projected.
+        storage_options: For fsspec, where `path` is a URL.
+        spelled_otherwise: The same options in capitals, as GDAL spells them.
     """
-    return Product(os.fsdecode(path), options, storage_options)
+    given = locals()
+    options = {name: given[name] for name in VOCABULARY}
+    return Product(os.fsdecode(path), options | spelled_otherwise, storage_options)
 
 
 class _Records(Mapping[str, Mapping[str, Any]]):
@@ -234,4 +279,6 @@ class Product:
 
     def to_rasterio(self) -> Any:
         """An open rasterio dataset. It needs no plugin, and its `name` opens it again."""
-        return vsiceos.open_in_rasterio(self._dataset)
+        with optional_imports():
+            from .clients.vsiceos.in_rasterio import opened
+        return opened(self._dataset)

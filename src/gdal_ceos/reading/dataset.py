@@ -39,6 +39,12 @@ class Dataset:
             if not muted[0]:
                 warnings.warn(message, CeosWarning, stacklevel=2)
 
+        if any(
+            hasattr(value, "coords") or hasattr(value, "read_masks") for value in options.values()
+        ):
+            from .given import with_names
+
+            options = with_names(options, self.filesystem, name)
         opened = open_dataset(self.filesystem, name, options.items(), warn)
         muted[0] = False
         self.description, self.metadata = opened.description, opened.metadata
@@ -149,7 +155,7 @@ class Dataset:
         lines = range(source.height) if rows is None else rows
         return read_line_table(reader, records, name, time, lines)
 
-    def pieces(self) -> list[Dataset]:
+    def pieces(self, every_burst: bool = True) -> list[Dataset]:
         """The scans or bursts that together cover its ground, or else the dataset itself."""
         if self.scene.lists_products:
             choices = "\n  ".join(name for name, _ in self.description.subdatasets)
@@ -157,4 +163,8 @@ class Dataset:
         if not self.scene.parts:
             return [self if self.description.bands else self.reopened(layer=self.layers[0])]
         places = dict.fromkeys((part.options.scan, part.options.burst) for part in self.scene.parts)
-        return [each for s, b in places for each in self.reopened(scan=s, burst=b).pieces()]
+        if len(places) > 2 and next(iter(places))[1] is not None:  # the end bursts frame the rest
+            places = places if every_burst else dict.fromkeys([min(places), max(places)])
+        return [
+            each for s, b in places for each in self.reopened(scan=s, burst=b).pieces(every_burst)
+        ]
