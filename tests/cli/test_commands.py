@@ -90,11 +90,15 @@ def test_stac_footprint_is_cut_at_the_antimeridian(make):
         "strix-grd",
         "strix-ort",
         "strix-sicd",
+        "alos2-l22",
+        "alos-l22",
+        "palsar-mosaic",
+        "alos4-l21-geotiff",
     ],
 )
 def test_stac_of_the_other_families(make, kind):
     item = item_of(make(kind))
-    assert (item.geometry["type"] == "Point") == (kind == "mos-l0")
+    assert item.geometry["type"].endswith("Polygon")
     assert item.bbox[0] <= 138.73 <= item.bbox[2]
     assert ("sar:polarizations" in item.properties) != kind.startswith("mos")
 
@@ -155,3 +159,8 @@ def test_a_notebook_shows_a_summary_and_a_thumbnail(make, tmp_path):
     assert "SCAN=5" in gdal_ceos.open(make("alos2-scansar").entry)._repr_html_()
     listing = gdal_ceos.open(tmp_path)._repr_html_()
     assert "<img" not in listing and "product0" in listing
+
+
+@pytest.mark.parametrize("kind", ["alos2-scansar", "alos2-specan"])
+def test_info_gives_scansar_its_bounds(make, kind):
+    assert "Longitude:          138.7" in cli("info", make(kind).entry).stdout

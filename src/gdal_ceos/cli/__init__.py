@@ -72,7 +72,10 @@ def main() -> None:
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", CeosWarning)
     # Leaving by an exception removes the working files of an unfinished output.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
         try:
             app(prog_name="gdal-ceos")

@@ -7,6 +7,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -117,7 +118,7 @@ def convert(
       gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --jobs 4
     """
     with optional_imports():
-        from ..export import batch
+        from ..export import batch, workers
         from ..export.convert import convert as convert_product
     is_folder = destination.endswith("/") or os.path.isdir(destination)
     if len(sources) == 1 and not (scheduler or is_folder):
@@ -141,8 +142,9 @@ def convert(
     except OSError as error:
         raise CeosError(f"{destination}: cannot be made a folder: {error.strerror}") from None
     counts: Counter[str] = Counter()
-    with progress_bar(f"{len(planned)} products") as progress:
-        for job, status, messages in batch.run(planned, scheduler, jobs):
+    outcomes = workers.run(planned, scheduler, jobs)
+    with progress_bar(f"{len(planned)} products") as progress, closing(outcomes):
+        for job, status, messages in outcomes:
             counts[status] += 1
             say(f"{status}: {job.source if status == 'failed' else job.destination}")
             for message in messages:

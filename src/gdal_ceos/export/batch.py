@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import CeosError, CeosWarning, OptionError, optional_imports
-from ..formats.finding import entries_under
+from ..errors import CeosError, CeosWarning, OptionError
+from ..formats.finding import find
 from ..model import options as vocabulary
 from ..model import paths
 from ..reading.dataset import Dataset
 from ..reading.filesystems import FileSystem
 from .convert import convert, item_beside, write_item
-from .provenance import DIGEST, SOURCE, provenance, recorded_in, source_text
+from .provenance import SOURCE, has_changed, recorded_in, source_text
 
 
 class Job(NamedTuple):
@@ -67,8 +66,9 @@ def _products(source: str, options: Mapping[str, Any]) -> list[tuple[str, vocabu
     path, chosen = vocabulary.parse(source, options.items())
     path, chosen = paths.absolute(path, os.getcwd()), chosen.anchored(os.getcwd())
     with suppress(CeosError):  # its job will report it
-        if len(entries := entries_under(FileSystem(), path)) > 1:
-            return [(entry, chosen) for entry in entries]
+        found = find(FileSystem(), path)[1]
+        if len(found) > 1 and not (chosen.is_map and all(each.mission.has_tiles for each in found)):
+            return [(each.entry.path, chosen) for each in found]
     return [(path, chosen)]
 
 
@@ -85,10 +85,12 @@ def _difference(job: Job) -> str | None:
     if recorded[SOURCE] != source_text(job.source):
         return f"it was made from {recorded[SOURCE]}"
     try:
-        digest = provenance(Dataset(job.source, {}, quiet=True).joined())[DIGEST]
+        changed = has_changed(Dataset(job.source, {}, quiet=True).joined(), job.destination)
+    except OptionError as error:
+        return str(error)
     except CeosError:
         return None  # a source may be deleted once it is converted
-    return None if digest == recorded.get(DIGEST) else "its source or DEM has changed since"
+    return "its source, DEM or grid has changed since" if changed else None
 
 
 def run_job(job: Job) -> Outcome:
@@ -104,7 +106,9 @@ def run_job(job: Job) -> Outcome:
             if not is_made:
                 dataset = Dataset(job.source, {}).joined()
                 convert(dataset, job.destination, job.overwrite, with_item=job.with_item)
-            elif job.with_item and not item_beside(job.destination).exists():
+            elif job.with_item and (
+                _is_there(job.source) or not item_beside(job.destination).exists()
+            ):
                 write_item(Dataset(job.source, {}, quiet=True).joined(), job.destination)
         except CeosError as error:
             status, failure = "failed", [str(error)]
@@ -114,36 +118,5 @@ def run_job(job: Job) -> Outcome:
     return Outcome(job, status, (*said, *failure))
 
 
-def run(jobs: Sequence[Job], scheduler: str | None, workers: int = 1) -> Iterator[Outcome]:
-    """On a cluster, Dask gives a dead worker's job to another. Workers must see the same paths."""
-    workers = min(workers, len(jobs))
-    if scheduler is None and workers <= 1:
-        yield from map(run_job, jobs)
-        return
-    with optional_imports():
-        import distributed
-    with ExitStack() as stack:
-        if scheduler is None:
-            threads = os.environ.get("GDAL_NUM_THREADS") or -(-(os.cpu_count() or 1) // workers)
-            cluster = distributed.LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                memory_limit=0,
-                silence_logs=logging.ERROR,
-                env={"GDAL_NUM_THREADS": str(threads)},
-            )
-            scheduler = stack.enter_context(cluster).scheduler_address
-        try:
-            client = distributed.Client(scheduler, timeout=15, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise CeosError(f"{scheduler}: no Dask scheduler answers there: {error}") from None
-        stack.enter_context(client)
-        futures = {client.submit(run_job, job, pure=False): job for job in jobs}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except Exception as error:
-                yield Outcome(futures[future], "failed", (f"{futures[future].source}: {error!r}",))
+def _is_there(source: str) -> bool:
+    return FileSystem().size(vocabulary.parse(source)[0]) is not None

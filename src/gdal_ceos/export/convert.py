@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from ..reading.dataset import Dataset
 from ..reading.destinations import output_for, require_format
 from ..reading.filesystems.rasters import FAILURES
 from .cog import Image, Progress, write_cog
-from .provenance import provenance
+from .provenance import digest_of, provenance
 from .tiff import describing_tags
 
 _FINISHES: dict[str, Callable[[Any], Any]] = {
@@ -49,7 +49,18 @@ def convert(
             write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)
         except FAILURES as error:
             raise CeosError(f"{dataset.path}: cannot write {destination}: {error}") from None
+    if not with_item and _item_of(destination):
+        item_beside(destination).unlink()  # it describes what was replaced
     progress(1.0)
+
+
+def _item_of(output: Path) -> dict[str, Any] | None:
+    """The Item beside it, if that is of this file alone."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        item: dict[str, Any] = json.loads(item_beside(output).read_bytes())
+        names = [re.split(r"[/\\]", asset["href"])[-1] for asset in item["assets"].values()]
+        return item if "stac_version" in item and names == [output.name] else None
+    return None
 
 
 def item_beside(output: Path) -> Path:
@@ -57,8 +68,11 @@ def item_beside(output: Path) -> Path:
 
 
 def write_item(dataset: Dataset, output: Path) -> None:
-    """For an output that was made without one."""
-    with _drafted_item(dataset, output, overwrite=False):
+    """For an output that was made without one, or whose Item is of an earlier output."""
+    old = _item_of(output)
+    if old and old["properties"].get("gdal_ceos:digest") == digest_of(dataset):
+        return
+    with _drafted_item(dataset, output, overwrite=old is not None):
         pass
 
 

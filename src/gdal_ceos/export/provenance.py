@@ -9,11 +9,13 @@ from pathlib import Path
 
 from ..errors import FormatError
 from ..formats.records.fields import printable
+from ..geometry.wkt import name_in
 from ..model.paths import unsigned
 from ..reading.dataset import Dataset
 from ..reading.filesystems.rasters import quietly_opened
 
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"
+INPUTS = "GDAL_CEOS_INPUTS_DIGEST"  # of all the tiles of the DEM, and of the whole grid
 _LARGEST_READ = 256 << 20
 
 
@@ -23,12 +25,35 @@ def source_text(name: str) -> str:
 
 def provenance(dataset: Dataset) -> dict[str, str]:
     """The digest tells apart products, and DEMs, that have had the same name."""
-    sizes = [dataset.filesystem.size(path) for path in dataset.description.files]
+    description = dataset.description
+    # Earlier outputs were made without StriX's thumbnails, and must keep their digests.
+    counted = (path for path in description.files if not path.lower().endswith((".png", ".jpeg")))
+    sizes = [dataset.filesystem.size(path) for path in counted]
     grid, options = dataset.description.map_grid, dataset.options
     heights = _content(options.dem), _content(options.geoid)
     facts = (dataset.metadata, sizes, grid and grid.geotransform, heights)
-    digest = zlib.crc32(repr(facts).encode("utf-8", "replace"))
-    return {SOURCE: source_text(dataset.asked_as), DIGEST: f"{digest:08x}"}
+    contents = [_content(path) for path in description.inputs if path != options.like]
+    inputs = contents, description.width, description.height, grid and name_in(grid.crs)
+    return {SOURCE: source_text(dataset.asked_as), DIGEST: _digest(facts), INPUTS: _digest(inputs)}
+
+
+def _digest(facts: object) -> str:
+    return f"{zlib.crc32(repr(facts).encode('utf-8', 'replace')):08x}"
+
+
+def has_changed(dataset: Dataset, output: Path) -> bool:
+    recorded, now = recorded_in(output), provenance(dataset)
+    if INPUTS in recorded or not dataset.description.inputs:
+        return any(recorded.get(key, now[key]) != now[key] for key in (DIGEST, INPUTS))
+    # An earlier release recorded less, so the files' times and the size must tell the rest.
+    with quietly_opened(str(output), "GTiff") as made:
+        is_cut = made.shape != (dataset.description.height, dataset.description.width)
+    named = dataset.options.dem, dataset.options.geoid, dataset.options.like
+    tiles = (
+        path for path in dataset.description.inputs if path not in named and os.path.isfile(path)
+    )
+    is_newer = any(os.path.getmtime(path) > output.stat().st_mtime for path in tiles)
+    return is_cut or is_newer or recorded.get(DIGEST) != now[DIGEST]
 
 
 def _content(path: str | None) -> object:
@@ -47,6 +72,12 @@ def _content(path: str | None) -> object:
 def recorded_in(path: Path) -> Mapping[str, str]:
     try:
         with quietly_opened(str(path), "GTiff") as output:
-            return {key: text for key, text in output.tags().items() if key in (SOURCE, DIGEST)}
+            return {
+                key: text for key, text in output.tags().items() if key in (SOURCE, DIGEST, INPUTS)
+            }
     except FormatError:
         return {}
+
+
+def digest_of(dataset: Dataset) -> str:
+    return _digest(provenance(dataset))

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import antimeridian
 import pystac
-import shapely
-import shapely.geometry
 from pystac.extensions import sar
 from pystac.extensions.sat import OrbitState, SatExtension
 from pystac.extensions.view import ViewExtension
 
 from ..errors import FormatError
 from ..formats.sar.acquisition import SPEED_OF_LIGHT
-from ..geometry.arithmetic import near_longitude
 from ..model.paths import name_of
 from ..reading.dataset import Dataset
-from ..reading.positions import outline
+from .footprint import footprint
+from .provenance import digest_of
 from .stac_assets import add_delivered_files, add_output, add_projection
 
+_QUALITY = {
+    "RANGE_RESOLUTION": "sar:resolution_range",
+    "AZIMUTH_RESOLUTION": "sar:resolution_azimuth",
+    "RANGE_LOOKS": "sar:looks_range",
+    "AZIMUTH_LOOKS": "sar:looks_azimuth",
+    "CLOUD_COVER": "eo:cloud_cover",
+}
 _BAND_TOPS = {"P": 1, "L": 2, "S": 4, "C": 8, "X": 12.5, "Ku": 18, "K": 26.5, "Ka": 40}  # GHz
 
 
@@ -37,6 +43,7 @@ def output_item(dataset: Dataset, output: Path) -> dict[str, Any]:
     item = _described(dataset, [dataset])
     item.id = output.stem if item.id in output.stem else f"{item.id}-{output.stem}"
     add_output(item, dataset, output)
+    item.properties["gdal_ceos:digest"] = digest_of(dataset)
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 
 
@@ -70,6 +77,7 @@ def _described(dataset: Dataset, parts: list[Dataset]) -> pystac.Item:
     if dataset.description.bands:
         add_projection(item, dataset.description)
     _add_view(item, dataset)
+    _add_quality(item, {**parts[0].description.metadata, **dataset.description.metadata})
     return item
 
 
@@ -79,24 +87,33 @@ def _selection(dataset: Dataset) -> str:
 
 
 def _footprint(parts: list[Dataset]) -> tuple[dict[str, Any] | None, list[float] | None]:
-    polygons = []
-    for part in parts:
-        if part.description.map_grid or part.description.geolocation():
-            ring = outline(part.description)
-            wrapped = shapely.Polygon([(near_longitude(east, 0), north) for east, north in ring])
-            polygons.append(antimeridian.fix_polygon(wrapped, fix_winding=False))
-    if not polygons:
-        items = parts[0].description.metadata
-        centre = [
-            float(items[key]) for key in ("CENTER_LONGITUDE", "CENTER_LATITUDE") if key in items
-        ]
-        return ({"type": "Point", "coordinates": centre}, centre * 2) if centre else (None, None)
-    united = shapely.get_parts(shapely.union_all(polygons))
-    rings = [shapely.geometry.polygon.orient(piece) for piece in united]
-    geometry = shapely.geometry.mapping(
-        rings[0] if len(rings) == 1 else shapely.MultiPolygon(rings)
-    )
-    return geometry, antimeridian.bbox(geometry)
+    if geometry := footprint(parts):
+        return geometry, antimeridian.bbox(geometry)
+    items = parts[0].description.metadata
+    centre = [float(items[key]) for key in ("CENTER_LONGITUDE", "CENTER_LATITUDE") if key in items]
+    return ({"type": "Point", "coordinates": centre}, centre * 2) if centre else (None, None)
+
+
+def _use(item: pystac.Item, name: str, version: str) -> None:
+    """In place of any other version of it."""
+    start = f"https://stac-extensions.github.io/{name}/"
+    others = [each for each in item.stac_extensions if not each.startswith(start)]
+    item.stac_extensions = [*others, f"{start}v{version}/schema.json"]
+
+
+def _add_quality(item: pystac.Item, items: Mapping[str, str]) -> None:
+    for key, text in items.items():
+        if key in _QUALITY:
+            item.properties[_QUALITY[key]] = float(text)
+        elif key.startswith(("NOISE_EQUIVALENT", "INCIDENCE_ANGLE_", "ORBIT_SOURCE")):
+            item.properties[f"gdal_ceos:{key.lower()}"] = (
+                text if key == "ORBIT_SOURCE" else float(text)
+            )
+    for key in ("sar:looks_range", "sar:looks_azimuth"):
+        if key in item.properties:  # the schema takes only whole numbers
+            item.properties[key] = round(item.properties[key])
+    if "CLOUD_COVER" in items:
+        _use(item, "eo", "1.1.0")
 
 
 def _frequency_band(gigahertz: float | None, mission: str) -> str | None:
@@ -127,6 +144,10 @@ def _add_sar(item: pystac.Item, dataset: Dataset, first: Dataset) -> None:
             :: -1 if dataset.scene.lines_run_in_range else 1
         ]
         extension.pixel_spacing_range, extension.pixel_spacing_azimuth = spacing
+    # sar:product_type is deprecated for this, and stays for the programs that read it.
+    item.properties["product:type"] = metadata.level or "unknown"
+    _use(item, "product", "1.0.0")
+    _use(item, "sar", "1.3.2")
 
 
 def _add_view(item: pystac.Item, dataset: Dataset) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import mimetypes
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ from ..model.layers import PREVIEWS
 from ..model.paths import name_of
 from ..reading.dataset import Dataset
 
+_CLASSIFICATION = "https://stac-extensions.github.io/classification/v2.0.0/schema.json"
 _COMMON_NAMES = {"Green": "green", "Red": "red", "NIR": "nir"}
 
 
@@ -107,6 +109,11 @@ def _encoding(
         fields["nodata"] = "nan" if math.isnan(nodata) else nodata
     if scaling and scaling != (1, 0):
         fields["scale"], fields["offset"] = scaling
+    if band.classes:
+        fields["classification:classes"] = [
+            {"value": value, "name": re.sub(r"\W+", "_", title), "title": title}
+            for value, title in band.classes.items()
+        ]
     return fields | ({"unit": band.unit} if band.unit else {})
 
 
@@ -118,6 +125,8 @@ def _add_bands(
 ) -> None:
     for extension in (RasterExtension, EOExtension):
         extension.add_to(item)
+    if any(band.classes for band in bands) and _CLASSIFICATION not in item.stac_extensions:
+        item.stac_extensions.append(_CLASSIFICATION)
     asset.title = ", ".join(band.description for band in bands)
     asset.extra_fields |= {"raster:bands": list(encodings), "eo:bands": list(map(_named, bands))}
 

@@ -79,7 +79,7 @@ def output_for(dataset: Dataset, destination: Path, overwrite: bool) -> Iterator
                 f"{destination}: it is an archive, which is never replaced; "
                 "is the output's name missing?"
             )
-        for name in filter(None, (dataset.options.dem, dataset.options.geoid)):
+        for name in set(dataset.description.inputs) - {dataset.options.like}:
             if os.path.exists(name) and destination.samefile(name):
                 raise OptionError(
                     f"{destination}: it holds the map's heights, so it is never replaced"

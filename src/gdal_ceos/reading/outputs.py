@@ -22,7 +22,7 @@ def staged(destination: Path, overwrite: bool) -> Iterator[Path]:
     """A path to write to, in a folder of its own that may hold other working files too."""
     if destination.exists() and not overwrite:
         raise _refuse_existing(destination)
-    prefix = f".gdal-ceos-{zlib.crc32(os.fsencode(destination.name)):08x}-"
+    prefix = _prefix(destination)
     try:
         with tempfile.TemporaryDirectory("", prefix, destination.parent, True) as folder:
             draft = Path(folder, "output")
@@ -32,8 +32,17 @@ def staged(destination: Path, overwrite: bool) -> Iterator[Path]:
             _publish(draft, destination, overwrite)
     except OSError as error:
         raise CeosError(f"{destination}: cannot be written: {error.strerror or error}") from None
-    for left_by_a_killed_run in destination.parent.glob(f"{prefix}*"):
-        shutil.rmtree(left_by_a_killed_run, ignore_errors=True)
+    remove_drafts(destination)
+
+
+def _prefix(destination: Path) -> str:
+    return f".gdal-ceos-{zlib.crc32(os.fsencode(destination.name)):08x}-"
+
+
+def remove_drafts(destination: Path) -> None:
+    """Those that a killed run left."""
+    for folder in destination.parent.glob(f"{_prefix(destination)}*"):
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _publish(draft: Path, destination: Path, overwrite: bool) -> None:
