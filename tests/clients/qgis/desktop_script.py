@@ -5,6 +5,7 @@ QGIS_JOB names a JSON file with the plugin's zip, a folder for the results, and 
 
 import json
 import os
+import shutil
 import sys
 import time
 import traceback
@@ -151,6 +152,9 @@ def use_the_dialog():
     dialog.path.setText(products["relief"])
     wait(dialog.add.isEnabled)
     if dialog.dem.isEnabled():
+        dialog.automatic_dem.click()
+        report["automatic dem"] = dialog.options()["dem"], dialog.layer.currentText()
+        dialog.automatic_dem.click()
         dialog.dem.setFilePath(products["dem"])
     items = map(dialog.layer.model().item, range(dialog.layer.count()))
     report["dialog shows"] = {
@@ -183,6 +187,40 @@ def save_and_reopen(add_product):
     assert project.read(str(folder / "saved.qgz"))
 
 
+def save_and_move(add_product):
+    """As to another machine: the first folder is gone, and so is all that the plugin wrote."""
+    first, second = folder / "first", folder / "elsewhere" / "second"
+    shutil.copytree(Path(products["relief"]).parent, first / "data")
+    shutil.copy(products["zip"], first / "a.zip")
+    add_product(first / "a.zip")
+    add_product(first / "data", polarization="HH")
+    if job["makes maps"]:
+        add_product(first / "data", dem=first / "data" / "dem.tif", resolution=20)
+    assert project.write(str(first / "moved.qgz"))
+    project.clear()
+    second.parent.mkdir()
+    first.rename(second)
+    shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos"))
+    assert project.read(str(second / "moved.qgz"))
+
+
+def open_without_its_data(add_product):
+    """A project with no notes, as the release before wrote them."""
+    from gdal_ceos_qgis.clients.qgis import projects
+
+    add_product(copy := shutil.copytree(products["slc"], folder / "fleeting"))
+    projects.stop_following()
+    assert project.write(str(folder / "old.qgs"))
+    projects.follow_projects()
+    report["old project"] = []
+    for _ in range(2):
+        other = QgsProject()
+        other.read(str(folder / "old.qgs"))
+        report["old project"] += [layer.isValid() for layer in other.mapLayers().values()]
+        shutil.rmtree(copy, ignore_errors=True)
+    project.clear()
+
+
 def main():
     pyplugin_installer.instance().installFromZipFile(job["zip"])
     assert "gdal_ceos_qgis" in qgis.utils.active_plugins
@@ -201,6 +239,8 @@ def main():
     step("folder menu", use_the_menu_of_a_folder)
     step("dialog", use_the_dialog)
     step("reopened", lambda: save_and_reopen(add_product))
+    step("moved", lambda: save_and_move(add_product))
+    step("old", lambda: open_without_its_data(add_product))
     report["unloads"] = qgis.utils.unloadPlugin("gdal_ceos_qgis")
 
 

@@ -34,6 +34,7 @@ ADDED = {
     "ort": ("ort", {}),
     "gunw": ("gunw", {"layer": "coherence"}),
     "scansar": ("scansar", {}),
+    "scansar folder": ("scansar folder", {}),
     "specan": ("specan", {}),
     "burst": ("specan", {"scan": 2, "burst": 3}),
     "sicd": ("sicd", {}),
@@ -73,6 +74,7 @@ def products(make_once, tmp_path_factory):
     (folder / "junk.txt").write_text("no product")
     made = {key: sample.entry for key, sample in samples.items()} | {
         "slc": folder / "slc",
+        "scansar folder": samples["scansar"].entry.parent,
         "several": folder / "several",
         "junk": folder / "junk.txt",
         "dem": sibling(samples["relief"], "dem.tif"),
@@ -90,6 +92,7 @@ def seen(request, products, tmp_path_factory):
         "folder": str(folder),
         "products": products,
         "added": ADDED,
+        "makes maps": request.param != "vrt",
         "dropped": ["l15", "slc", "zip", "warned", "broken", "dem"],
         "screenshots": ["relief", "drop warned", "double click"],
     }
@@ -155,6 +158,9 @@ def check_ways_in(seen, products):
     assert len({layer["group"] for layer in seen["several"]}) == 2
     assert len(seen["reopened"]) == 3 and all(map(is_well_stretched, seen["reopened"]))
     assert np.array_equal(picture(seen["reopened"][-1]), picture(seen["slc"][0]))
+    assert len(seen["moved"]) == 2 + seen["has driver"], seen.get("moved error")
+    assert all(map(is_well_stretched, seen["moved"]))
+    assert seen["old project"] == [True, False]
     assert seen["unloads"]
 
 
@@ -203,7 +209,8 @@ def check_with_driver(seen):
         "CEOS_PRODUCT:LAYER=GAMMA0_RTC,UNIT=DB,LOOKS=2x1,POLARIZATION=HV,"
     )
     assert [layer["name"] for layer in seen["scansar"]] == ["intensity, uncalibrated (dB)"]
-    assert all(len(seen[key]) == 1 for key in ("specan", "sicd", "incidence"))
+    assert seen["automatic dem"] == ["AUTO", "gamma0, terrain-flattened (dB)"]
+    assert all(len(seen[key]) == 1 for key in ("scansar folder", "specan", "sicd", "incidence"))
 
 
 def check_without_driver(seen):

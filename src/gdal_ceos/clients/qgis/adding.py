@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from html import escape
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import qgis.utils
 from qgis.core import (
-    Qgis,
     QgsApplication,
     QgsContrastEnhancement,
-    QgsMessageLog,
     QgsMultiBandColorRenderer,
     QgsPalettedRasterRenderer,
     QgsProject,
@@ -24,30 +19,18 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...errors import CeosError, FormatError
-from ...formats.records.fields import printable
 from . import choices
 from .display import Display, display_of, stretch_of
-from .routes import Route, best_route
+from .routes import Route, profile_route
+from .storage import reporting
+from .telling import tell
 
-TITLE = "CEOS"
 _running: set[Task] = set()  # QGIS does not keep the Python half of a task alive
 
 
 class Group(NamedTuple):
     title: str
     layers: list[Any]
-
-
-def tell(message: str, is_error: bool = False) -> None:
-    level = Qgis.MessageLevel.Critical if is_error else Qgis.MessageLevel.Warning
-    if qgis.utils.iface:
-        qgis.utils.iface.messageBar().pushMessage(TITLE, escape(printable(message)), level, 0)
-    else:
-        QgsMessageLog.logMessage(printable(message), TITLE, level)
-
-
-def _route(warnings: list[str]) -> Route:
-    return best_route(Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos"), warnings.append)
 
 
 class Task(QgsTask):
@@ -63,14 +46,15 @@ class Task(QgsTask):
         super().__init__(title)
         self._work, self._then, self._fail = work, then, fail
         self._warnings: list[str] = []
-        self._route = _route(self._warnings)
+        self._route = profile_route(self._warnings.append)
         self._result: Any = None
         _running.add(self)
         QgsApplication.taskManager().addTask(self)
 
     def run(self) -> bool:
         try:
-            self._result = self._work(self._route)
+            with reporting(self.setProgress, self.isCanceled):
+                self._result = self._work(self._route)
         except Exception as error:  # one that left this thread would end QGIS
             self._result = (
                 str(error) if isinstance(error, CeosError) else f"a fault in gdal-ceos: {error!r}"
@@ -88,7 +72,7 @@ class Task(QgsTask):
 
 def add_now(name: str, options: Mapping[str, Any]) -> list[Any]:
     warnings: list[str] = []
-    groups = _made(_route(warnings), name, options)
+    groups = _made(profile_route(warnings.append), name, options)
     for message in dict.fromkeys(warnings):
         tell(message)
     _insert(groups)

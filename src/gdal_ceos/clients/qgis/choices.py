@@ -73,7 +73,10 @@ def title_of(path: str, metadata: Mapping[str, str]) -> str:
 def picks(route: Route, path: str, options: Options) -> list[Pick]:
     listing = route.listing(plain(options).dataset_name(path))
     parts = parts_of(listing)
-    if parts and parts[0][0] != path:
+    is_list = parts and parts[0][1].scan is None and parts[0][1].burst is None
+    if is_list and route.has_driver and options.is_map:
+        is_list = route.listing(options.dataset_name(path)).size is None  # or tiles that join
+    if is_list:
         _check_count(len(parts), f"{path}: it holds {len(parts)} products", "open one of them")
         return [pick for each, _, _ in parts for pick in picks(route, each, options)]
     offered = layers_of(first_leaf(route, path, plain(options)))

@@ -24,6 +24,7 @@ from ...formats.finding import entries_under
 from ...model.paths import absolute, name_of, parent_of
 from .adding import add_in_background
 from .dialog import ProductDialog
+from .projects import follow_projects, stop_following
 from .storage import GdalStorage
 
 _KEY = "gdal_ceos"
@@ -121,6 +122,7 @@ class _ItemMenu(QgsDataItemGuiProvider):
 
 class Plugin:
     def __init__(self, iface: Any) -> None:
+        follow_projects()
         self._iface = iface
         self._dialogs: set[ProductDialog] = set()  # or Python would let go of its half of each
 
@@ -136,6 +138,7 @@ class Plugin:
         QgsGui.dataItemGuiProviderRegistry().addProvider(self._menu)
 
     def unload(self) -> None:
+        stop_following()
         self._iface.removeAddLayerAction(self._action)
         self._action.deleteLater()
         self._iface.unregisterCustomDropHandler(self._drops)

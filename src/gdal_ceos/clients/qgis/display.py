@@ -7,6 +7,7 @@ import math
 import re
 from array import array
 from typing import Any, NamedTuple
+from urllib.parse import quote
 from xml.etree import ElementTree
 
 from osgeo import gdal
@@ -18,6 +19,7 @@ from .routes import Route
 from .storage import category_names, checked, palette_of
 
 _SAMPLE_SIDE = 256
+SOURCE_KEY = "GDAL_CEOS_LAYER"  # in what is written for QGIS: the dataset name, as in a URL
 
 
 class Display(NamedTuple):
@@ -28,7 +30,12 @@ class Display(NamedTuple):
     classes: dict[int, tuple[str, tuple[int, ...]]]  # the name and the colour, if it has one
 
 
-def display_of(route: Route, name: str) -> Display:
+def display_source(route: Route, name: str) -> str:
+    """For a layer that has its style already."""
+    return display_of(route, name, is_sampled=False).source
+
+
+def display_of(route: Route, name: str, is_sampled: bool = True) -> Display:
     dataset = route.opened(name)
     bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
     alpha = len(bands) if bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand else None
@@ -42,9 +49,11 @@ def display_of(route: Route, name: str) -> Display:
         for value, label in enumerate(category_names(bands[0]))
         if label and value != bands[0].GetNoDataValue()
     }
-    samples = [] if classes else [_sample(name, bands[number - 1]) for number in shown]
+    samples = (
+        [] if classes or not is_sampled else [_sample(name, bands[number - 1]) for number in shown]
+    )
     if not route.has_driver or len(shown) == 2:
-        name = route.saved(_wrapper(dataset, shown))
+        name = route.saved(_wrapper(dataset, shown, name))
     if len(shown) == 2:
         shown.append(len(bands) + 1)
         samples.append([a - b for a, b in zip(*samples, strict=True)])
@@ -68,10 +77,11 @@ def _sample(name: str, band: Any) -> list[float]:
     return [math.nan if value == nodata else value * scale + offset for value in values]
 
 
-def _wrapper(dataset: Any, shown: list[int]) -> str:
+def _wrapper(dataset: Any, shown: list[int], name: str) -> str:
     """A VRT, which keeps the open options of its source."""
     # With nothing to change, GDAL would copy a VRT's text rather than refer to it.
-    changes = {"format": "VRT", "metadataOptions": ["WRITTEN_BY=gdal-ceos"]}
+    note = f"{SOURCE_KEY}={quote(name, errors='surrogateescape')}"
+    changes = {"format": "VRT", "metadataOptions": ["WRITTEN_BY=gdal-ceos", note]}
     whole = checked(dataset.GetDescription(), lambda: gdal.Translate("", dataset, **changes))
     root = ElementTree.fromstring(whole.GetMetadata("xml:VRT")[0])
     if len(shown) == 2:

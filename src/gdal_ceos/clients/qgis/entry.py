@@ -47,3 +47,8 @@ def add_product(path: str | os.PathLike[str], **options: Any) -> list[Any]:
         raise RuntimeError(_complaint())
     adding = import_module(".clients.qgis.adding", __name__)
     return list(adding.add_now(os.fsdecode(path), options))
+
+
+# So that a script which imports the plugin saves and loads projects as the desktop does.
+if "qgis.core" in sys.modules and not _complaint():
+    import_module(".clients.qgis.projects", __name__).follow_projects()

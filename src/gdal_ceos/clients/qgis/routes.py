@@ -129,5 +129,9 @@ class VrtRoute(Route):
         return checked(path, lambda: gdal.OpenEx(path, gdal.OF_RASTER, open_options=options))
 
 
-def best_route(home: Path, warn: Warn) -> Route:
+def profile_route(warn: Warn) -> Route:
+    """The best that this QGIS has."""
+    from qgis.core import QgsApplication
+
+    home = Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos")
     return (Route if gdal.GetDriverByName(PREFIX.rstrip(":")) else VrtRoute)(home, warn)

@@ -3,19 +3,47 @@
 from __future__ import annotations
 
 import os
+import re
 import stat
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from osgeo import gdal
 
-from ...errors import FormatError, OptionError, TransferError
+from ...errors import CeosError, DeniedError, FormatError, OptionError, TransferError
 from ...model.gis import FOLDER, RasterFacts
-from ...model.paths import as_gdal_path, name_of
+from ...model.paths import as_gdal_path, as_url, name_of, split_query
+from ...model.retries import ABSENT_STATUSES
 
 Warn = Callable[[str], None]
 NEEDS_DRIVER = "needs the gdal-ceos driver, which this QGIS has not loaded"
+
+
+_watch = threading.local()
+
+
+class Cancelled(CeosError):
+    pass
+
+
+@contextmanager
+def reporting(show: Callable[[float], None], is_cancelled: Callable[[], bool]) -> Iterator[None]:
+    """Sends this thread's progress to `show`, in per cent."""
+    _watch.task = show, is_cancelled
+    try:
+        with _setting("CPL_DEBUG", "CEOS_PRODUCT"):  # which is how the driver reports a download
+            yield
+    finally:
+        del _watch.task
+
+
+def advance(fraction: float, may_stop: bool = True) -> None:
+    if task := getattr(_watch, "task", None):
+        task[0](100 * fraction)
+        if may_stop and task[1]():
+            raise Cancelled("it was cancelled")
 
 
 @contextmanager
@@ -24,7 +52,9 @@ def gdal_messages(warn: Warn = lambda message: None) -> Iterator[list[str]]:
     errors: list[str] = []
 
     def handle(level: int, number: int, message: str) -> None:
-        if level >= gdal.CE_Warning:
+        if report := re.fullmatch(r"CEOS_PRODUCT: progress ([\d.]+)", message):
+            advance(float(report[1]), may_stop=False)
+        elif level >= gdal.CE_Warning:
             (warn if level == gdal.CE_Warning else errors.append)(message)
 
     gdal.PushErrorHandler(handle)
@@ -65,8 +95,23 @@ def palette_of(band: Any) -> tuple[tuple[int, ...], ...]:
     return tuple(map(table.GetColorEntry, range(table.GetCount()))) if table else ()
 
 
+def _require_an_answer(url: str) -> None:
+    """To GDAL's stat, a file is absent whatever the server says. Only an open tells."""
+    gdal.VSIErrorReset()
+    with gdal_messages():
+        if file := gdal.VSIFOpenExL(as_gdal_path(url), "rb", True):
+            gdal.VSIFCloseL(file)
+    said = gdal.VSIGetLastErrorMsg()
+    status = int(code[1]) if (code := re.search(r"response code: (\d+)", said)) else None
+    if said.startswith("CURL") or status not in (None, *ABSENT_STATUSES):
+        gdal.VSICurlPartialClearCache(split_query(as_gdal_path(url))[0])
+        raise (DeniedError if status in (401, 403) else TransferError)(f"{url}: {said}")
+
+
 class GdalStorage:
     def size(self, path: str) -> int | None:
+        if as_url(path):
+            _require_an_answer(path)
         with suppress(FormatError):
             status = checked(path, lambda: gdal.VSIStatL(as_gdal_path(path)))
             if status.IsDirectory():

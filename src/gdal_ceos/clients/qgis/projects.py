@@ -1,0 +1,119 @@
+"""Lets a saved project move with its data, as one with a GeoTIFF does.
+
+QGIS keeps only plain paths relative. So a layer's source is saved with a note: its dataset name,
+with the paths relative to the project. On loading, the layer is made anew from that note. QGIS
+passes the note to GDAL as an open option, so the project still opens in place without the plugin.
+"""
+
+from __future__ import annotations
+
+import html
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from qgis.core import QgsPathResolver, QgsProject
+
+from ...errors import CeosError
+from ...model.options import PREFIX, parse
+from ...model.paths import absolute
+from ...model.vocabulary import LIST_MARK, VOCABULARY
+from .display import SOURCE_KEY, display_source
+from .routes import profile_route
+from .storage import gdal_messages
+from .telling import tell
+
+_NOTE = "|option:@CEOS_SOURCE="
+_OURS = r"(?s).*[/\\]gdal-ceos[/\\][0-9a-f]{24}\.(vrt|tif)"
+_hooks: list[str] = []
+
+
+def follow_projects() -> None:
+    if not _hooks:
+        _hooks.extend(
+            [QgsPathResolver.setPathWriter(_noted), QgsPathResolver.setPathPreprocessor(_found)]
+        )
+
+
+def stop_following() -> None:
+    if _hooks:
+        QgsPathResolver.removePathPreprocessor(_hooks.pop())
+        QgsPathResolver.removePathWriter(_hooks.pop())
+
+
+def _name_behind(source: str) -> str | None:
+    from osgeo import gdal
+
+    if source.upper().startswith(PREFIX):
+        return source
+    with gdal_messages():
+        if re.fullmatch(_OURS, source) and (dataset := gdal.Open(source)):
+            return unquote(dataset.GetMetadataItem(SOURCE_KEY) or "") or None
+    return None
+
+
+def _relative(name: str, home: str) -> str:
+    def short(path: str) -> str:
+        if path.upper().startswith(PREFIX):
+            return _relative(path, home)
+        head, rest = re.fullmatch(r"(?s)(/vsi(?:zip|tar)/)?(.*)", path).groups("")  # type: ignore[union-attr]
+        with suppress(ValueError):  # on another drive
+            if os.path.isabs(rest) and not rest.startswith("/vsi"):
+                return f"{head}./{os.path.relpath(rest, home)}".replace(os.sep, "/")
+        return path
+
+    path, options = parse(name)
+    files: dict[str, Any] = {
+        key: LIST_MARK.join(map(short, value.split(LIST_MARK)))
+        for key, value in options._asdict().items()
+        if value and VOCABULARY[key].names_file
+    }
+    return options._replace(**files).dataset_name(short(path))
+
+
+def _noted(source: str) -> str:
+    home = QgsProject.instance().absolutePath()
+    with suppress(CeosError):
+        if home and _NOTE not in source and (name := _name_behind(source)):
+            return source + _NOTE + quote(_relative(name, home), safe="", errors="surrogateescape")
+    return source
+
+
+def _is_there(path: str) -> bool:
+    if archived := re.match(r"(?is)/vsi(?:zip|tar)/(.*?\.(zip|tar|tgz|tar\.gz))(/|$)", path):
+        path = archived[1]
+    return not os.path.isabs(path) or path.startswith(("/vsi", "vsi")) or os.path.exists(path)
+
+
+def _found(saved: str) -> str:
+    source, _, note = saved.partition(_NOTE)
+    home = QgsProject.instance().absolutePath() or os.getcwd()
+    try:
+        if not note:
+            return _unless_blank(saved, home)
+        path, options = parse(unquote(note, errors="surrogateescape"))
+        if _is_there(path := absolute(path, home)):
+            name = options.anchored(home).dataset_name(path)
+            return display_source(profile_route(lambda message: None), name)
+        return _unless_blank(source, home)
+    except CeosError as error:
+        tell(str(error), is_error=True)
+        return path + ".missing" if note else saved
+
+
+def _unless_blank(source: str, home: str) -> str:
+    """A VRT opens even where its files are gone, and draws nothing. QGIS then gets one of those."""
+    vrt = Path(home, source)
+    if not re.fullmatch(_OURS, source) or vrt.suffix != ".vrt" or not vrt.is_file():
+        return source
+    for text in re.findall(
+        r'(?:<SourceFilename[^>]*|<OOI key="ROOT_PATH")>([^<]*)', vrt.read_text("utf-8")
+    ):
+        path = parse(html.unescape(text))[0]
+        if not _is_there(path):
+            tell(f"{path}: it is no longer there; add the product again", is_error=True)
+            return path
+    return source
