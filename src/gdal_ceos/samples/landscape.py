@@ -18,6 +18,10 @@ _BACKSCATTER = {
     "HV": (-30, -13, -22, -19, -11),
     "VV": (-17, -9, -10, -15, -2),
 }
+# How alike HH and VV are: 1 from a surface, a third from a volume, and -1 after a double bounce.
+_LIKENESS = np.array([0.95, 0.33, 0.75, 0.6, -0.85], np.float32)
+_VV_LEADS = np.complex64(np.exp(0.2j))
+_RECIPROCITY = 0.995  # noise keeps VH from being just HV
 _SPECKLE_POOL = 1 << 20
 
 
@@ -69,9 +73,20 @@ def island(size: float) -> Scenery:
         return inland * (summit * cone + 0.17 * wave * hills)
 
     def gamma0(band: str, east: Any, north: Any) -> Any:
-        return (10 ** (_levels(band) / 10))[_kinds(east / size, north / size)]
+        powers = 10 ** (_levels(band) / 10)
+        if band == "HH+VV":
+            hh, vv = (10 ** (_levels(name) / 10) for name in ("HH", "VV"))
+            powers = hh + vv + 2 * _LIKENESS * np.sqrt(hh * vv)
+        return powers[_kinds(east / size, north / size)]
 
-    return Scenery(height, gamma0, summit + wave, has_speckle=True)
+    def has_changed(east: Any, north: Any) -> Any:
+        is_field = np.maximum(np.abs(east / size - 0.02), np.abs(north / size - 0.42)) < 0.09
+        return is_field | (_shore(east / size, north / size) >= 1)
+
+    def subsidence(east: Any, north: Any) -> Any:
+        return 0.3 * np.exp(-((np.hypot(east / size - 0.3, north / size - 0.15) / 0.2) ** 2))
+
+    return Scenery(height, gamma0, summit + wave, True, has_changed, subsidence)
 
 
 @cache
@@ -80,9 +95,18 @@ def _speckle(pixels: int) -> Any:
     return np.lib.stride_tricks.sliding_window_view((parts * 0.5**0.5).view(np.complex64), pixels)
 
 
-def _speckled(band: str, rows: range, amplitudes: Any) -> Any:
-    starts = np.array(rows) * 350_377 + int.from_bytes(band.encode(), "big") * 7919
-    speckle = _speckle(amplitudes.shape[1])[starts % _SPECKLE_POOL]
+def _speckled(band: str, rows: range, amplitudes: Any, likeness: Any) -> Any:
+    """`likeness` ties VV to HH."""
+
+    def own(name: str) -> Any:
+        starts = np.array(rows) * 350_377 + int.from_bytes(name.encode(), "big") * 7919
+        return _speckle(amplitudes.shape[1])[starts % _SPECKLE_POOL]
+
+    speckle = own(band)
+    if band == "VH":
+        speckle = _RECIPROCITY * own("HV") + (1 - _RECIPROCITY**2) ** 0.5 * speckle
+    if band == "VV" and likeness is not None:
+        speckle = (likeness * own("HH") + np.sqrt(1 - likeness**2) * speckle) * _VV_LEADS
     return (speckle * amplitudes).astype(np.complex64, copy=False)
 
 
@@ -90,7 +114,8 @@ def echoes(band: str, rows: range, lines: int, pixels: int, offset: float) -> An
     """Complex samples whose power in decibels is the backscatter less `offset`."""
     kinds, shading = cover(rows, lines, pixels)
     amplitudes = (10 ** ((_levels(band) - offset) / 20)).astype(np.float32)
-    return _speckled(band, rows, amplitudes[kinds] * shading)
+    likeness = _LIKENESS[kinds] if band == "VV" else None
+    return _speckled(band, rows, amplitudes[kinds] * shading, likeness)
 
 
 def simulated(swath: Swath, band: str, rows: range, offset: float, is_sigma: bool) -> Any:
@@ -98,9 +123,15 @@ def simulated(swath: Swath, band: str, rows: range, offset: float, is_sigma: boo
     scenery = swath.flight.spec.scenery
     assert scenery is not None
     power = beta_nought(swath, scenery, band, rows) + np.float32(3e-4 * scenery.has_speckle)
+    likeness = None
+    if band == "VV" and "HH" in swath.flight.spec.polarizations and scenery.has_speckle:
+        hh, both = (beta_nought(swath, scenery, name, rows) for name in ("HH", "HH+VV"))
+        likeness = ((both - hh - power + 3e-4) / (2 * np.sqrt((hh + 3e-4) * power))).clip(-1, 1)
     power *= incidence_sines(swath, rows) if is_sigma else 1
     amplitudes = np.sqrt(power) * np.float32(10 ** (-offset / 20))
-    return _speckled(band, rows, amplitudes) if scenery.has_speckle else amplitudes.astype("c8")
+    if not scenery.has_speckle:
+        return amplitudes.astype("c8")
+    return _speckled(band, rows, amplitudes, likeness)
 
 
 def inside_swath(rows: range, lines: int, pixels: int) -> Any:

@@ -22,11 +22,19 @@ class Scenery(NamedTuple):
     gamma0: Callable[[str, Any, Any], Any]  # of a polarisation; linear
     peak: float  # no ground is higher
     has_speckle: bool = False
+    # By a pair's second date: where the scatterers are others, and by how many metres it has sunk.
+    has_changed: Callable[[Any, Any], Any] = lambda east, north: np.zeros(np.shape(east), bool)
+    subsidence: Callable[[Any, Any], Any] = lambda east, north: 0.0
 
 
 def metres_from(centre: tuple[float, float], longitude: Any, latitude: Any) -> tuple[Any, Any]:
     east = (longitude - centre[0]) * math.cos(math.radians(centre[1]))
     return east * _METRES_PER_DEGREE, (latitude - centre[1]) * _METRES_PER_DEGREE
+
+
+def place_at(centre: tuple[float, float], east: Any, north: Any) -> tuple[Any, Any]:
+    longitude = centre[0] + east / _METRES_PER_DEGREE / math.cos(math.radians(centre[1]))
+    return longitude, centre[1] + north / _METRES_PER_DEGREE
 
 
 def write_dem(
