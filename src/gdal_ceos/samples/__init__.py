@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CeosError, OptionError, optional_imports
+from ..model.vocabulary import POLARIZATIONS
 from .landscape import island
 from .sample import Sample
 from .scenery import write_dem
@@ -36,6 +37,8 @@ _MOS = Spec(family="MOS", level="2", lines=1800, pixels=2400, rotation=-10.0, ye
 # A writer is imported when it is used, since some need an extra.
 KINDS: dict[str, tuple[str, Spec]] = {
     "alos2-l11": ("sar.write_sar", _SLC),
+    "alos2-quad": ("sar.write_sar", _SLC._replace(mode="HB", polarizations=POLARIZATIONS)),
+    "alos2-pair": ("pair.write_pair", _SLC._replace(polarizations=("HH",), lines=1000, pixels=450)),
     "alos2-l15": ("sar.write_sar", Spec()),
     "alos2-l21": ("sar.write_sar", Spec(level="2.1")),
     "alos2-l31": ("sar.write_sar", Spec(level="3.1", rotation=11.0)),
@@ -69,7 +72,7 @@ KINDS: dict[str, tuple[str, Spec]] = {
 }
 
 
-_WITH_RELIEF = ("alos2-l11", "alos-l11", "alos4-l11", "aist-l13", "strix-slc", "strix-sicd")
+_WITH_RELIEF = ("alos2-l11", "alos2-quad", "alos2-pair", "alos-l11", "alos4-l11", "aist-l13", "strix-slc", "strix-sicd")
 
 
 def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) -> Sample:
