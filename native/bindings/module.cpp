@@ -7,6 +7,7 @@
 
 #include "loops.h"
 #include "map/survey.h"
+#include "packing.h"
 #include "parallel.h"
 #include "reader.h"
 #include "served.h"
@@ -121,18 +122,98 @@ Node node_of(const py::handle& value) {
 
 using Pair = std::pair<int64_t, int64_t>;
 
-// Fills a 2-D buffer with the cells that start at `origin`, each of `looks` samples.
-template <class Read>
-void fill(const py::buffer& out, int64_t value_size, Pair origin, Pair looks, Read read) {
+// Fills a buffer of bands, lines and pixels with the cells that start at `origin`, each of `looks`
+// samples.
+void read_bands(const std::vector<const Reader*>& bands, Pair looks, Pair origin,
+                const py::buffer& out) {
   const py::buffer_info buffer = out.request(true);
-  require(buffer.ndim == 2 && buffer.itemsize == value_size, "buffer shape or type");
-  const Request request{
-      Cells::regular(origin.first, buffer.shape[0], looks.first),
-      Cells::regular(origin.second, buffer.shape[1], looks.second),
-      {static_cast<std::byte*>(buffer.ptr), buffer.strides[1], buffer.strides[0], {}},
-      thread_count(std::getenv("GDAL_NUM_THREADS"))};
+  require(buffer.ndim == 3 && buffer.shape[0] == static_cast<py::ssize_t>(bands.size()),
+          "buffer shape");
+  std::vector<Output> outputs;
+  for (const Reader* band : bands) {
+    require(band && buffer.itemsize == size_of(band->sample), "buffer type");
+    outputs.push_back({static_cast<std::byte*>(buffer.ptr) +
+                           static_cast<py::ssize_t>(outputs.size()) * buffer.strides[0],
+                       buffer.strides[2],
+                       buffer.strides[1],
+                       {}});
+  }
+  const Request request{Cells::regular(origin.first, buffer.shape[1], looks.first),
+                        Cells::regular(origin.second, buffer.shape[2], looks.second), outputs.at(0),
+                        thread_count(std::getenv("GDAL_NUM_THREADS"))};
   const py::gil_scoped_release unlocked;
-  read(request);
+  read_together(bands, outputs, request);
+}
+
+// A buffer of planes, lines and pixels, in which a line's pixels lie side by side.
+struct Lines3 {
+  Lines3(const py::buffer& buffer, bool writable) : info(buffer.request(writable)) {
+    require(info.ndim == 3 && (info.strides[2] == info.itemsize || info.shape[2] == 1),
+            "buffer shape");
+  }
+  float* line(py::ssize_t plane, py::ssize_t row) const {
+    return reinterpret_cast<float*>(static_cast<std::byte*>(info.ptr) + plane * info.strides[0] +
+                                    row * info.strides[1]);
+  }
+  py::buffer_info info;
+};
+
+void finish_planes(const py::list& finishes, const std::vector<std::string>& names,
+                   const py::buffer& means, const py::buffer& bands) {
+  const Lines3 in(means, false), out(bands, true);
+  std::vector<Finish> rules;
+  for (const py::handle each : finishes) {
+    const Finish& rule = rules.emplace_back(node_of(each), names);
+    require(!rule.is_stored() && size_of(rule.sample()) == out.info.itemsize, "buffer type");
+  }
+  require(in.info.itemsize == 4 && in.info.shape[0] == static_cast<py::ssize_t>(names.size()) &&
+              out.info.shape == std::vector<py::ssize_t>{static_cast<py::ssize_t>(rules.size()),
+                                                         in.info.shape[1], in.info.shape[2]},
+          "buffer shape");
+  const py::gil_scoped_release unlocked;
+  Finisher finisher;
+  std::vector<const float*> lines(names.size());
+  for (py::ssize_t row = 0; row < in.info.shape[1]; ++row) {
+    for (size_t i = 0; i < lines.size(); ++i) lines[i] = in.line(static_cast<py::ssize_t>(i), row);
+    finisher.start_line();
+    for (size_t i = 0; i < rules.size(); ++i) {
+      finisher.apply(rules[i], lines.data(), in.info.shape[2],
+                     reinterpret_cast<std::byte*>(out.line(static_cast<py::ssize_t>(i), row)));
+    }
+  }
+}
+
+// `cells` are the first row of each, and whether it has a second. With twice the planes, `half`
+// gets the counts too.
+void halve(const py::buffer& rows, const std::vector<Pair>& cells, const py::buffer& half) {
+  const Lines3 in(rows, false), out(half, true);
+  const py::ssize_t planes = in.info.shape[0], width = in.info.shape[2];
+  const bool counts = out.info.shape[0] == 2 * planes;
+  require(in.info.itemsize == 4 && out.info.itemsize == 4 &&
+              out.info.shape == std::vector<py::ssize_t>{planes * (1 + counts),
+                                                         static_cast<py::ssize_t>(cells.size()),
+                                                         (width + 1) / 2},
+          "buffer shape");
+  const py::gil_scoped_release unlocked;
+  for (py::ssize_t plane = 0; plane < planes; ++plane) {
+    py::ssize_t row = 0;
+    for (const auto& [first, has_second] : cells) {
+      require(first >= 0 && first + (has_second != 0) < in.info.shape[1], "a row");
+      halve_lines(in.line(plane, first), has_second ? in.line(plane, first + 1) : nullptr, width,
+                  out.line(plane, row), counts ? out.line(planes + plane, row) : nullptr);
+      ++row;
+    }
+  }
+}
+
+void predict(const py::buffer& tile, const py::buffer& bytes) {
+  const py::buffer_info in = tile.request(), out = bytes.request(true);
+  require(in.ndim == 3 && in.itemsize == 4 && in.strides[0] == in.shape[1] * in.shape[2] * 4 &&
+              out.ndim == 1 && out.size * out.itemsize == in.size * 4,
+          "buffer shape");
+  const py::gil_scoped_release unlocked;
+  predict_floats(static_cast<const float*>(in.ptr), in.shape[0], in.shape[1] * in.shape[2],
+                 in.shape[2], static_cast<uint8_t*>(out.ptr));
 }
 
 }  // namespace
@@ -167,19 +248,20 @@ PYBIND11_MODULE(_kernel, module) {
                                       SpoolSettings::from(variable)));
   });
 
-  py::class_<Reader>(module, "Reader")
-      .def(py::init([](const py::dict& band, py::object host) {
+  py::class_<Planes, std::shared_ptr<Planes>>(module, "Planes")
+      .def(py::init([](const py::dict& pipeline, py::object host) {
         PythonHost python(std::move(host));
-        return make_reader(node_of(band), python);
+        return std::const_pointer_cast<Planes>(make_planes(node_of(pipeline), python));
+      }));
+  module.def("read", read_bands);
+  module.def("finish", finish_planes);
+  module.def("halve", halve);
+  module.def("predict", predict);
+  py::class_<Reader>(module, "Reader")
+      .def(py::init([](const py::dict& band, py::object host, std::shared_ptr<Planes> planes) {
+        PythonHost python(std::move(host));
+        return make_reader(node_of(band), python, std::move(planes));
       }))
-      .def("read",
-           [](const Reader& reader, Pair looks, Pair origin, const py::buffer& out) {
-             fill(out, size_of(reader.sample), origin, looks, reader.read);
-           })
-      .def("read_line_mask",
-           [](const Reader& reader, Pair origin, const py::buffer& out) {
-             fill(out, 1, origin, {1, 1}, line_mask_of({reader}).read);
-           })
       .def(
           "may_have_lost_lines",
           [](const Reader& reader) {
@@ -189,7 +271,8 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("line_mask", line_mask_of);
   py::class_<TiledFile, std::shared_ptr<TiledFile>>(module, "TiledFile")
       .def(py::init(
-          [](std::string header, const std::vector<std::tuple<Reader, Pair, Pair, Pair>>& listed) {
+          [](std::string header,
+             const std::vector<std::tuple<std::vector<Reader>, Pair, Pair, Pair>>& listed) {
             std::vector<Plane> planes;
             for (const auto& [reader, size, samples, tile] : listed) {
               planes.push_back({reader,

@@ -1,15 +1,20 @@
 add_library(ceos_kernel STATIC
-  cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp parallel.cpp
-  reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp spooled_file.cpp stored.cpp
-  tiled_file.cpp
-  map/horizon.cpp map/integrals.cpp map/lattice.cpp map/map_source.cpp map/mesh.cpp map/painter.cpp
-  map/plan.cpp map/height_tiles.cpp map/survey.cpp map/voids.cpp map/relief.cpp map/site.cpp map/strip.cpp)
+  cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp
+  packing.cpp parallel.cpp reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp sources.cpp
+  spooled_file.cpp stored.cpp tiled_file.cpp
+  pipeline/channels.cpp pipeline/decompositions.cpp pipeline/filtered_planes.cpp pipeline/finish.cpp
+  pipeline/goldstein.cpp pipeline/image_planes.cpp pipeline/planes.cpp pipeline/reading.cpp
+  pipeline/speckle.cpp
+  map/area_means.cpp map/facets.cpp map/height_tiles.cpp map/horizon.cpp map/integrals.cpp
+  map/lattice.cpp map/lit_area.cpp map/map_planes.cpp map/mesh.cpp map/painter.cpp map/pair.cpp
+  map/plan.cpp map/registration.cpp map/relief.cpp map/resampler.cpp map/site.cpp map/strip.cpp
+  map/survey.cpp map/voids.cpp)
 target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.
 target_compile_options(ceos_kernel PRIVATE -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off)
 # Pairs of doubles that are packed through the stack stall the processor.
-set_source_files_properties(map/integrals.cpp map/mesh.cpp map/painter.cpp
+set_source_files_properties(map/facets.cpp map/integrals.cpp map/lit_area.cpp map/mesh.cpp
   PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

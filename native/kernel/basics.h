@@ -8,6 +8,8 @@
 #include <string>
 #include <utility>
 
+#include "platform/compiler.h"
+
 namespace ceos {
 
 class Error : public std::runtime_error {
@@ -60,6 +62,8 @@ struct Span {
 inline Span common(Span a, Span b) {
   return {a.begin > b.begin ? a.begin : b.begin, a.end < b.end ? a.end : b.end};
 }
+
+inline int64_t floor_divided(int64_t index, int64_t by) { return index / by - (index % by < 0); }
 
 inline void require(bool holds, const char* what) {
   if (!holds) throw Error(std::string("invalid read request: ") + what);

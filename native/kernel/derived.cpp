@@ -117,17 +117,13 @@ class DerivedSink final : public LineSink {
 
   void finish(const float* values) {
     pace_.advance();
-    const Loops& set = loops();
-    const Scale scale = derivation_.scale;
-    const auto step = scale == Scale::Decibel ? set.decibel
-                      : scale == Scale::Root  ? set.root
-                                              : set.linear;
+    const auto step = [this](auto... arguments) { apply_scale(derivation_.scale, arguments...); };
     const int64_t count = request_.columns.count();
     const auto gain = static_cast<float>(derivation_.gain);
     const Output& output = request_.output;
-    if (output.packed(sizeof(float))) return step(values, gain, count, output.line(row_++));
+    if (output.packed(sizeof(float))) return step(gain, values, count, output.line(row_++));
     finished_.resize(static_cast<size_t>(count) * sizeof(float));
-    step(values, gain, count, finished_.data());
+    step(gain, values, count, finished_.data());
     output.store(row_++, finished_.data(), count, sizeof(float));
   }
 
@@ -173,19 +169,35 @@ void check(const Source* source, const Derivation& derivation, const Request& re
 
 }  // namespace
 
-Quantity quantity_named(const std::string& name) {
-  if (name == "power") return Quantity::Power;
-  if (name == "value") return Quantity::Value;
-  if (name == "phase") return Quantity::Phase;
-  if (name == "one") return Quantity::One;
-  throw Error("unknown quantity '" + name + "'");
+Scale scale_named(const std::string& name) {
+  return named<Scale>(
+      name, "scale",
+      {{"linear", Scale::Linear}, {"root", Scale::Root}, {"decibel", Scale::Decibel}});
 }
 
-Scale scale_named(const std::string& name) {
-  if (name == "linear") return Scale::Linear;
-  if (name == "root") return Scale::Root;
-  if (name == "decibel") return Scale::Decibel;
-  throw Error("unknown scale '" + name + "'");
+Derivation derivation_from(const Node& step) {
+  Derivation derivation;
+  derivation.quantity = named<Quantity>(step["quantity"].text(), "quantity",
+                                        {{"power", Quantity::Power},
+                                         {"value", Quantity::Value},
+                                         {"phase", Quantity::Phase},
+                                         {"one", Quantity::One}});
+  derivation.scale = scale_named(step["scale"].text());
+  derivation.gain = step["gain"].number();
+  derivation.bias = step["bias"].number();
+  derivation.nodata = step["nodata"].number();
+  if (const Node& grid = step["grid"]; grid.given()) {
+    derivation.grid = {grid["lines"].numbers(), grid["pixels"].numbers(), grid["values"].numbers()};
+  }
+  derivation.grid.check();
+  return derivation;
+}
+
+void apply_scale(Scale scale, float gain, const float* values, int64_t count, std::byte* out) {
+  const Loops& set = loops();
+  (scale == Scale::Decibel ? set.decibel
+   : scale == Scale::Root  ? set.root
+                           : set.linear)(values, gain, count, out);
 }
 
 void read_derived(const Source* source, const Derivation& derivation, const Request& request) {

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "grid.h"
+#include "node.h"
 #include "request.h"
 #include "source.h"
 
@@ -20,7 +21,6 @@ enum class Quantity {
 
 enum class Scale { Linear, Root, Decibel };
 
-Quantity quantity_named(const std::string& name);
 Scale scale_named(const std::string& name);
 
 struct Derivation {
@@ -31,6 +31,11 @@ struct Derivation {
   double nodata = std::numeric_limits<double>::quiet_NaN();  // of the samples, for Value
   Grid grid;
 };
+
+Derivation derivation_from(const Node& step);
+
+// The last step of every band: `out`, which needs no alignment, gets scale(gain * value).
+void apply_scale(Scale scale, float gain, const float* values, int64_t count, std::byte* out);
 
 // `source` is null exactly when the quantity is One.
 void read_derived(const Source* source, const Derivation& derivation, const Request& request);

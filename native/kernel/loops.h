@@ -19,6 +19,20 @@ struct Lines {
   int64_t count;
 };
 
+constexpr int kMaxLanes = 5;
+constexpr int kTaps = 8, kPhases = 512;
+
+// Complex samples at places between them. Where the nearest sample is 0, so is the result.
+struct Interpolation {
+  const float* samples;  // real and imaginary parts in turn
+  int64_t pitch;         // floats
+  // For each of kPhases + 1 fractions, the weights of kTaps samples; across, each is there twice.
+  const float *across, *down;
+  const float *x, *y;  // of the first tap, plus the fraction
+  int64_t count;
+  float *real, *imaginary;
+};
+
 struct Loops {
   const char* name;
   // Reverses the bytes of each number, in place. No alignment is needed.
@@ -39,8 +53,14 @@ struct Loops {
   void (*add_pairs)(const float* values, int64_t pairs, float* out);
   // NaN where nothing was counted.
   void (*divide)(const float* sums, const float* counts, int64_t count, float* means);
-  // below = above + values, leaving out those that are not finite. Says whether all were.
-  bool (*integrate)(const float* values, int64_t count, const double* above, double* below);
+  // below = above + values, for up to kMaxLanes lines of values side by side, leaving out those
+  // that are not finite. Gives a bit for each lane that had such.
+  unsigned (*integrate)(const float* const* values, int lanes, int64_t count, const double* above,
+                        double* below);
+  void (*interpolate)(const Interpolation& job);
+  // Multiplies by exp(2πi cycles).
+  void (*turn)(const float* cycles, int64_t count, float* real, float* imaginary);
+
   // The three ways to finish, each of gain * value. `out` needs no alignment.
   void (*linear)(const float* values, float gain, int64_t count, std::byte* out);
   void (*root)(const float* values, float gain, int64_t count, std::byte* out);

@@ -160,16 +160,86 @@ void divide(const float* __restrict sums, const float* __restrict counts, int64_
   for (int64_t i = 0; i < count; ++i) means[i] = counts[i] > 0 ? sums[i] / counts[i] : kNoData;
 }
 
-bool integrate(const float* __restrict values, int64_t count, const double* __restrict above,
-               double* __restrict below) {
-  uint32_t gaps = 0;
+template <int Lanes>
+unsigned integrate_lanes(const float* const* values, int64_t count, const double* __restrict above,
+                         double* __restrict below) {
+  const float* from[Lanes];
+  uint32_t gaps[Lanes] = {};
+  for (int k = 0; k < Lanes; ++k) from[k] = values[k];
   for (int64_t i = 0; i < count; ++i) {
-    const uint32_t bits = bits_as<uint32_t>(values[i]);
-    const uint32_t gap = (bits & 0x7f800000) == 0x7f800000 ? ~0u : 0u;
-    gaps |= gap;
-    below[i] = above[i] + static_cast<double>(bits_as<float>(bits & ~gap));
+    for (int k = 0; k < Lanes; ++k) {
+      const uint32_t bits = bits_as<uint32_t>(from[k][i]);
+      const uint32_t gap = (bits & 0x7f800000) == 0x7f800000 ? ~0u : 0u;
+      gaps[k] |= gap;
+      below[i * Lanes + k] =
+          above[i * Lanes + k] + static_cast<double>(bits_as<float>(bits & ~gap));
+    }
   }
-  return gaps == 0;
+  unsigned found = 0;
+  for (int k = 0; k < Lanes; ++k) found |= (gaps[k] & 1) << k;
+  return found;
+}
+
+unsigned integrate(const float* const* values, int lanes, int64_t count, const double* above,
+                   double* below) {
+  constexpr decltype(&integrate_lanes<1>) kByLanes[kMaxLanes] = {
+      integrate_lanes<1>, integrate_lanes<2>, integrate_lanes<3>, integrate_lanes<4>,
+      integrate_lanes<5>};
+  return kByLanes[lanes - 1](values, count, above, below);
+}
+
+// A place's first tap, its weights, and whether the nearest sample is there.
+struct Taps {
+  Taps(const Interpolation& job, int64_t i) {
+    const auto x = static_cast<int>(job.x[i] * kPhases + 0.5f),
+               y = static_cast<int>(job.y[i] * kPhases + 0.5f);
+    const auto whole = [](int at) {
+      return static_cast<int64_t>(static_cast<unsigned>(at) / kPhases);
+    };
+    first = job.samples + whole(y) * job.pitch + 2 * whole(x);
+    across = job.across + (x & (kPhases - 1)) * 2 * kTaps;
+    down = job.down + (y & (kPhases - 1)) * kTaps;
+    const float* nearest = job.samples + whole(y + kPhases * (kTaps - 1) / 2) * job.pitch +
+                           2 * whole(x + kPhases * (kTaps - 1) / 2);
+    is_there = (bits_as<uint32_t>(nearest[0]) | bits_as<uint32_t>(nearest[1])) << 1 != 0;
+  }
+  const float *first, *across, *down;
+  bool is_there;
+};
+
+void interpolate(const Interpolation& job) {
+  for (int64_t i = 0; i < job.count; ++i) {
+    const Taps taps(job, i);
+    float sums[2 * kTaps] = {};
+    for (int line = 0; line < kTaps; ++line) {
+      for (int k = 0; k < 2 * kTaps; ++k)
+        sums[k] += taps.first[line * job.pitch + k] * taps.down[line];
+    }
+    for (int k = 0; k < 2 * kTaps; ++k) sums[k] *= taps.across[k];
+    for (int half = kTaps; half > 1; half /= 2) {
+      for (int k = 0; k < half; ++k) sums[k] += sums[k + half];
+    }
+    job.real[i] = taps.is_there ? sums[0] : 0;
+    job.imaginary[i] = taps.is_there ? sums[1] : 0;
+  }
+}
+
+// The series are for half the angle, which is then doubled. They leave 1e-5 of a radian.
+void turn(const float* __restrict cycles, int64_t count, float* __restrict real,
+          float* __restrict imaginary) {
+  constexpr float kRounding = 12582912;  // to add and take off this leaves a whole number
+  for (int64_t i = 0; i < count; ++i) {
+    const float x = (cycles[i] - ((cycles[i] + kRounding) - kRounding)) * 3.14159265f, xx = x * x;
+    const float sine =
+        x * (1 + xx * (-1.f / 6 + xx * (1.f / 120 + xx * (-1.f / 5040 + xx * (1.f / 362880)))));
+    const float cosine =
+        1 + xx * (-0.5f +
+                  xx * (1.f / 24 + xx * (-1.f / 720 + xx * (1.f / 40320 + xx * (-1.f / 3628800)))));
+    const float c = cosine * cosine - sine * sine, s = 2 * sine * cosine, a = real[i],
+                b = imaginary[i];
+    real[i] = a * c - b * s;
+    imaginary[i] = a * s + b * c;
+  }
 }
 
 template <class Step>
@@ -209,8 +279,8 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
 }
 
 constexpr Loops loops_named(const char* name) {
-  return {name,      swap,   power,     value,  modulate, accumulate, accumulate_power,
-          add_pairs, divide, integrate, linear, root,     decibel};
+  return {name,   swap,      power,       value, modulate, accumulate, accumulate_power, add_pairs,
+          divide, integrate, interpolate, turn,  linear,   root,       decibel};
 }
 
 }  // namespace

@@ -80,11 +80,32 @@ void add_pairs_avx2(const float* values, int64_t pairs, float* out) {
   add_pairs(values + 2 * done, pairs - done, out + done);
 }
 
+void interpolate_avx2(const Interpolation& job) {
+  for (int64_t i = 0; i < job.count; ++i) {
+    const Taps taps(job, i);
+    __m256 left = _mm256_setzero_ps(), right = left;
+    for (int line = 0; line < kTaps; ++line) {
+      const float* row = taps.first + line * job.pitch;
+      const __m256 weight = _mm256_broadcast_ss(taps.down + line);
+      left = _mm256_add_ps(left, _mm256_mul_ps(_mm256_loadu_ps(row), weight));
+      right = _mm256_add_ps(right, _mm256_mul_ps(_mm256_loadu_ps(row + kLanes), weight));
+    }
+    const __m256 eight = _mm256_add_ps(_mm256_mul_ps(left, _mm256_loadu_ps(taps.across)),
+                                       _mm256_mul_ps(right, _mm256_loadu_ps(taps.across + kLanes)));
+    const __m128 four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
+    const __m128 two =
+        taps.is_there ? _mm_add_ps(four, _mm_movehl_ps(four, four)) : _mm_setzero_ps();
+    _mm_store_ss(job.real + i, two);
+    _mm_store_ss(job.imaginary + i, _mm_shuffle_ps(two, two, 1));
+  }
+}
+
 constexpr Loops avx2_loops() {
   Loops set = loops_named("avx2");
   set.power = power_avx2;
   set.accumulate_power = accumulate_power_avx2;
   set.add_pairs = add_pairs_avx2;
+  set.interpolate = interpolate_avx2;
   return set;
 }
 

@@ -1,122 +1,87 @@
 #include "reader.h"
 
-#include "composite.h"
-#include "derived.h"
-#include "map/map_source.h"
-#include "record_source.h"
+#include "map/map_planes.h"
+#include "pipeline/filtered_planes.h"
+#include "pipeline/image_planes.h"
+#include "pipeline/reading.h"
 #include "stored.h"
 
 namespace ceos {
 namespace {
 
-Word word_from(const Node& pair) {
-  if (!pair.given()) return {};
-  return {pair.at(0).integer(), static_cast<uint32_t>(pair.at(1).integer())};
+template <class Kind>
+std::shared_ptr<const Planes> planes_of(const Node& pipeline, Host& host) {
+  return std::make_shared<Kind>(pipeline, host);
 }
 
-RecordLayout layout_from(const Node& source) {
-  RecordLayout layout;
-  layout.name = source["path"].text();
-  layout.sample = sample_named(source["sample"].text());
-  layout.width = source["width"].integer();
-  layout.height = source["height"].integer();
-  layout.start = source["start"].integer();
-  layout.first_line = source["first_line"].integer();
-  layout.stride = source["stride"].integer();
-  layout.pixel_offset = source["pixel_offset"].integer();
-  layout.big_endian = source["big_endian"].flag();
-  layout.marker = word_from(source["marker"]);
-  layout.counter = word_from(source["counter"]);
-  layout.lost = word_from(source["lost"]);
-  if (source["shifted"].flag()) layout.sound_lines = source["lines_in_file"].integer();
-  return layout;
+std::shared_ptr<const Planes> filtered(const Node& pipeline, Host& host) {
+  return std::make_shared<FilteredPlanes>(pipeline, make_planes(pipeline["inner"], host));
 }
 
-Derivation derivation_from(const Node& step) {
-  Derivation derivation;
-  derivation.quantity = quantity_named(step["quantity"].text());
-  derivation.scale = scale_named(step["scale"].text());
-  derivation.gain = step["gain"].number();
-  derivation.bias = step["bias"].number();
-  derivation.nodata = step["nodata"].number();
-  if (const Node& grid = step["grid"]; grid.given()) {
-    derivation.grid = {grid["lines"].numbers(), grid["pixels"].numbers(), grid["values"].numbers()};
-  }
-  return derivation;
-}
-
-using Made = std::shared_ptr<const Source>;
-
-Made record_source(const Node& source, Host& host) {
-  return std::make_shared<RecordSource>(host.file(source["path"].text()), layout_from(source));
-}
-
-Made driver_source(const Node& source, Host& host) {
-  const Node& block = source["block"];
-  if (!block.given()) return host.raster(source);
-  return std::make_shared<ChunkedSource>(host.raster(source), block.at(0).integer(),
-                                         block.at(1).integer(), host.chunks);
-}
-
-Made framed_source(const Node& source, Host& host) {
-  return std::make_shared<FramedSource>(make_source(source["values"], host),
-                                        make_source(source["guide"], host),
-                                        source["outside"].number());
-}
-
-Made angled_source(const Node& source, Host& host) {
-  using Use = AngledSource::Use;
-  const Use use =
-      named<Use>(source["use"].text(), "use of an angle",
-                 {{"GAMMA0", Use::Gamma}, {"BETA0", Use::Beta}, {"INCIDENCE", Use::Degrees}});
-  return std::make_shared<AngledSource>(make_source(source["amplitudes"], host),
-                                        make_source(source["cosines"], host), use);
-}
-
-Made joined_source(const Node& source, Host& host) {
-  std::vector<JoinedSource::Piece> pieces;
-  for (const Node& each : source["pieces"].items()) {
-    pieces.push_back(
-        {make_source(each["source"], host), each["left"].integer(), each["top"].integer()});
-  }
-  return std::make_shared<JoinedSource>(source["width"].integer(), source["height"].integer(),
-                                        sample_named(source["sample"].text()), std::move(pieces),
-                                        source["fill"].number());
-}
-
-Made map_source(const Node& source, Host& host) {
-  return std::make_shared<map::MapSource>(source, host);
+Reader finished(const Node& description, std::shared_ptr<const Planes> planes) {
+  require(planes != nullptr, "a finish has no planes");
+  Reader reader;
+  reader.finish = Finish(description, planes->names());
+  const Finish& finish = reader.finish;
+  reader.sample = finish.is_stored() ? planes->types()[finish.planes[0]].sample : finish.sample();
+  reader.averages = !finish.is_stored();
+  reader.cancels = finish.is_stored() && description["cancels"].flag();
+  reader.is_linear = finish.is_linear();
+  reader.read = [planes, finish](const Request& request) {
+    read_planes(*planes, {{&finish, request.output}}, request);
+  };
+  reader.planes = std::move(planes);
+  return reader;
 }
 
 }  // namespace
 
-std::shared_ptr<const Source> make_source(const Node& source, Host& host) {
-  using Maker = Made (*)(const Node&, Host&);
-  return named<Maker>(source.kind(), "source",
-                      {{"RecordSource", record_source},
-                       {"DriverSource", driver_source},
-                       {"FramedSource", framed_source},
-                       {"AngledSource", angled_source},
-                       {"JoinedSource", joined_source},
-                       {"MapSource", map_source}})(source, host);
+std::shared_ptr<const Planes> make_planes(const Node& pipeline, Host& host) {
+  if (!pipeline.given()) return nullptr;
+  return named<decltype(&filtered)>(pipeline.kind(), "pipeline",
+                                    {{"MapPlanes", planes_of<map::MapPlanes>},
+                                     {"ImagePlanes", planes_of<ImagePlanes>},
+                                     {"FilteredPlanes", filtered}})(pipeline, host);
 }
 
-Reader make_reader(const Node& band, Host& host) {
-  const auto source = band["source"].given() ? make_source(band["source"], host) : nullptr;
+Reader make_reader(const Node& band, Host& host, std::shared_ptr<const Planes> planes) {
+  if (band["finish"].given()) return finished(band["finish"], std::move(planes));
+  Reader reader;
+  const auto source = reader.source =
+      band["source"].given() ? make_source(band["source"], host) : nullptr;
   const Node& step = band["derivation"];
   if (!step.given()) {
     require(source != nullptr, "a band has no source");
-    return {source->sample(), false, source->sample() == Sample::CFloat32,
-            [=](const Request& request) { read_stored(*source, request); }, source};
+    reader.sample = source->sample();
+    reader.cancels = source->sample() == Sample::CFloat32;
+    reader.read = [=](const Request& request) { read_stored(*source, request); };
+    return reader;
   }
   const auto derivation = std::make_shared<const Derivation>(derivation_from(step));
-  const bool averages = step["averages"].flag();
-  return {Sample::Float32,
-          averages,
-          !averages,
-          [=](const Request& request) { read_derived(source.get(), *derivation, request); },
-          source,
-          derivation->scale == Scale::Linear};
+  reader.sample = Sample::Float32;
+  reader.averages = step["averages"].flag();
+  reader.cancels = !reader.averages;
+  reader.is_linear = derivation->scale == Scale::Linear;
+  reader.read = [=](const Request& request) { read_derived(source.get(), *derivation, request); };
+  return reader;
+}
+
+void read_together(const std::vector<const Reader*>& bands, const std::vector<Output>& outputs,
+                   Request request) {
+  require(bands.size() == outputs.size(), "a buffer for each band");
+  std::vector<Wanted> shared;
+  const Planes* planes = nullptr;
+  for (size_t i = 0; i < bands.size(); ++i) {
+    request.output = outputs[i];
+    if (!bands[i]->planes) {
+      bands[i]->read(request);
+      continue;
+    }
+    require(!planes || planes == bands[i]->planes.get(), "bands of different datasets");
+    planes = bands[i]->planes.get();
+    shared.push_back({&bands[i]->finish, outputs[i]});
+  }
+  if (planes) read_planes(*planes, shared, request);
 }
 
 }  // namespace ceos

@@ -28,12 +28,19 @@ Cells Cells::listed(std::vector<Span> spans) {
   return cells;
 }
 
+Cells Cells::part(Span indices) const {
+  if (spans_.empty()) return regular((*this)[indices.begin].begin, indices.size(), size_);
+  return listed({spans_.begin() + indices.begin, spans_.begin() + indices.end});
+}
+
 void Output::store(int64_t row, const std::byte* values, int64_t count, int64_t value_size) const {
   std::byte* to = line(row);
   if (convert) {
     convert(values, to, count);
   } else if (pixel_stride == value_size) {
     std::memcpy(to, values, static_cast<size_t>(count * value_size));
+  } else if (value_size == 4) {
+    for (int64_t i = 0; i < count; ++i) std::memcpy(to + i * pixel_stride, values + 4 * i, 4);
   } else {
     for (int64_t i = 0; i < count; ++i) {
       std::memcpy(to + i * pixel_stride, values + i * value_size, static_cast<size_t>(value_size));

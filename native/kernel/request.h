@@ -16,6 +16,8 @@ class Cells {
   // Any cells, so long as neither end ever moves backwards.
   static Cells listed(std::vector<Span> spans);
 
+  Cells part(Span indices) const;
+
   int64_t count() const { return count_; }
   Span operator[](int64_t index) const {
     if (!spans_.empty()) return spans_[static_cast<size_t>(index)];

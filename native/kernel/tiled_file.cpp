@@ -11,7 +11,8 @@ namespace {
 int64_t tiles_along(Axis axis, int64_t side) { return (axis.size + side - 1) / side; }
 
 int64_t tile_bytes(const Plane& plane) {
-  return plane.tile_width * plane.tile_height * size_of(plane.reader.sample);
+  return plane.tile_width * plane.tile_height * size_of(plane.readers.at(0).sample) *
+         static_cast<int64_t>(plane.readers.size());
 }
 
 void fill_tile(const Plane& plane, int64_t index, std::byte* into, int threads) {
@@ -20,14 +21,24 @@ void fill_tile(const Plane& plane, int64_t index, std::byte* into, int threads) 
                 top = index / per_row * plane.tile_height;
   const int64_t width = std::min(plane.tile_width, plane.across.size - left);
   const int64_t height = std::min(plane.tile_height, plane.down.size - top);
-  const int64_t size = size_of(plane.reader.sample);
+  const int64_t size = size_of(plane.readers[0].sample),
+                pixel = size * static_cast<int64_t>(plane.readers.size());
   if (width < plane.tile_width || height < plane.tile_height) {
     std::memset(into, 0, static_cast<size_t>(tile_bytes(plane)));
   }
-  plane.reader.read({whole_pixels(plane.down, top, height),
-                     whole_pixels(plane.across, left, width),
-                     {into, size, plane.tile_width * size, {}},
-                     threads});
+  std::vector<const Reader*> bands;
+  std::vector<Output> outputs;
+  for (const Reader& reader : plane.readers) {
+    require(reader.sample == plane.readers[0].sample, "bands of unlike types");
+    bands.push_back(&reader);
+    outputs.push_back({into, pixel, plane.tile_width * pixel, {}});
+    into += size;
+  }
+  read_together(bands, outputs,
+                {whole_pixels(plane.down, top, height),
+                 whole_pixels(plane.across, left, width),
+                 {},
+                 threads});
 }
 
 }  // namespace

@@ -7,9 +7,9 @@
 
 namespace ceos {
 
-// A band, an overview of one, or a mask.
+// A band, an overview of one, or a mask. Several bands of one type lie pixel by pixel.
 struct Plane {
-  Reader reader;
+  std::vector<Reader> readers;
   Axis across, down;
   int64_t tile_width, tile_height;
 };

@@ -34,7 +34,7 @@ add_custom_command(OUTPUT ${tables}
     ${package}/model/vocabulary.py ${package}/model/layer_table.py)
 
 add_library(gdal_CEOS_PRODUCT MODULE
-  band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp host.cpp
+  band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp gdal_host.cpp
   identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp
   raster_pool.cpp virtual_file.cpp ${tables})
 set_target_properties(gdal_CEOS_PRODUCT PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "host.h"
+#include "gdal_host.h"
 #include "parallel.h"
 
 namespace ceos::plugin {
@@ -37,7 +37,50 @@ Stretch stretch_of(int first, int size, int count, bool fractional, double offse
                     : Stretch{static_cast<double>(first), static_cast<double>(size), count};
 }
 
+Request request_of(Cells rows, Cells columns, Output output, const GDALRasterIOExtraArg* extra) {
+  Request request{std::move(rows), std::move(columns), std::move(output),
+                  thread_count(CPLGetConfigOption("GDAL_NUM_THREADS", nullptr))};
+  if (extra && extra->pfnProgress) {
+    request.progress = [extra](double done) {
+      if (!extra->pfnProgress(done, "", extra->pProgressData)) throw Cancelled();
+    };
+  }
+  return request;
+}
+
 }  // namespace
+
+std::optional<CPLErr> read_shared(GDALDataset* dataset, const Transfer& io,
+                                  const std::vector<int>& numbers, GSpacing band_space,
+                                  GDALRasterIOExtraArg extra) {
+  auto* first = static_cast<KernelBand*>(dataset->GetRasterBand(numbers[0]));
+  const bool reduced = io.buffer_width < io.width || io.buffer_height < io.height;
+  if (reduced) extra = first->for_reduction(extra);
+  const bool fractional = extra.bFloatingPointWindowValidity;
+  const Stretch across =
+      stretch_of(io.x, io.width, io.buffer_width, fractional, extra.dfXOff, extra.dfXSize);
+  const Stretch down =
+      stretch_of(io.y, io.height, io.buffer_height, fractional, extra.dfYOff, extra.dfYSize);
+  const Route route = route_for(across, down, extra.eResampleAlg, first->averages());
+  if (!first->reader_.planes || route == Route::ByGdal || (route == Route::Nearest && reduced))
+    return {};
+  return reporting_errors(
+      [&] {
+        std::vector<const Reader*> readers;
+        std::vector<Output> outputs;
+        for (const int number : numbers) {
+          const auto* band = static_cast<const KernelBand*>(dataset->GetRasterBand(number));
+          std::byte* data =
+              static_cast<std::byte*>(io.data) + static_cast<GSpacing>(readers.size()) * band_space;
+          readers.push_back(&band->reader_);
+          outputs.push_back(band->output_to(data, io.type, io.pixel_space, io.line_space));
+        }
+        read_together(readers, outputs,
+                      request_of(cells_for(route, first->down_, down),
+                                 cells_for(route, first->across_, across), {}, &extra));
+      },
+      CPLE_FileIO);
+}
 
 CPLErr reporting_errors(const std::function<void()>& action, CPLErrorNum number) {
   try {
@@ -75,14 +118,7 @@ Output KernelBand::output_to(void* data, GDALDataType type, GSpacing pixel_space
 
 void KernelBand::read(Cells rows, Cells columns, Output output,
                       const GDALRasterIOExtraArg* extra) const {
-  Request request{std::move(rows), std::move(columns), std::move(output),
-                  thread_count(CPLGetConfigOption("GDAL_NUM_THREADS", nullptr))};
-  if (extra && extra->pfnProgress) {
-    request.progress = [extra](double done) {
-      if (!extra->pfnProgress(done, "", extra->pProgressData)) throw Cancelled();
-    };
-  }
-  reader_.read(request);
+  reader_.read(request_of(std::move(rows), std::move(columns), std::move(output), extra));
 }
 
 GDALRasterIOExtraArg KernelBand::for_reduction(GDALRasterIOExtraArg asked) {

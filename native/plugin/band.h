@@ -1,14 +1,34 @@
 // Raster bands whose every read goes straight to the kernel, past GDAL's block cache.
 #pragma once
 
+#include <optional>
+
 #include "compat.h"
 #include "reader.h"
 #include "sampling.h"
 
 namespace ceos::plugin {
 
+// A window, and the buffer that it is read into.
+struct Transfer {
+  int x, y, width, height;
+  void* data;
+  int buffer_width, buffer_height;
+  GDALDataType type;
+  GSpacing pixel_space, line_space;
+};
+
+// Reads bands that share a pipeline in one pass. Gives nothing for other bands, and for a read that
+// GDAL must resample itself.
+std::optional<CPLErr> read_shared(GDALDataset* dataset, const Transfer& transfer,
+                                  const std::vector<int>& numbers, GSpacing band_space,
+                                  GDALRasterIOExtraArg extra);
+
 class KernelBand : public GDALPamRasterBand {
  public:
+  friend std::optional<CPLErr> read_shared(GDALDataset*, const Transfer&, const std::vector<int>&,
+                                           GSpacing, GDALRasterIOExtraArg);
+
   KernelBand(GDALDataset* dataset, int number, Reader reader, Axis across, Axis down);
 
   bool averages() const { return reader_.averages; }

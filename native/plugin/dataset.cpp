@@ -37,6 +37,23 @@ class OverviewDataset final : public GDALPamDataset {
     return rpc_.List();
   }
 
+ protected:
+  CPLErr IRasterIO(GDALRWFlag access, int x, int y, int width, int height, void* data,
+                   int buffer_width, int buffer_height, GDALDataType type, int band_count,
+                   BandNumbers bands, GSpacing pixel_space, GSpacing line_space,
+                   GSpacing band_space, GDALRasterIOExtraArg* extra) override {
+    if (band_count > 0 && access == GF_Read) {
+      const auto status = read_shared(
+          this,
+          {x, y, width, height, data, buffer_width, buffer_height, type, pixel_space, line_space},
+          {bands, bands + band_count}, band_space, *extra);
+      if (status) return *status;
+    }
+    return GDALPamDataset::IRasterIO(access, x, y, width, height, data, buffer_width, buffer_height,
+                                     type, band_count, bands, pixel_space, line_space, band_space,
+                                     extra);
+  }
+
  private:
   void rescale(const char* offset, const char* scale, double ratio) {
     if (rpc_[offset] == nullptr || rpc_[scale] == nullptr) return;
@@ -66,7 +83,7 @@ std::string stamp_of(std::initializer_list<const Node*> lists) {
   uint64_t sum = 0;
   for (const Node* list : lists) {
     for (const Node& path : list->items()) {
-      struct stat status{};
+      struct stat status {};
       if (::stat(path.text().c_str(), &status) != 0 || !S_ISREG(status.st_mode)) continue;
       for (const int64_t number : {int64_t{status.st_size}, int64_t{status.st_mtim.tv_sec},
                                    int64_t{status.st_mtim.tv_nsec}}) {
@@ -107,9 +124,10 @@ void ProductDataset::add_bands() {
   nRasterXSize = static_cast<int>(width);
   nRasterYSize = static_cast<int>(height);
   bool averages = true;
+  const auto planes = make_planes(description_["pipeline"], inquiry_.host());
   for (const Node& each : bands) {
-    auto* band =
-        new ProductBand(this, nBands + 1, make_reader(each, inquiry_.host()), across, down, each);
+    auto* band = new ProductBand(this, nBands + 1, make_reader(each, inquiry_.host(), planes),
+                                 across, down, each);
     SetBand(nBands + 1, band);
     averages = averages && band->averages();
   }
@@ -310,6 +328,13 @@ CPLErr ProductDataset::IRasterIO(GDALRWFlag access, int x, int y, int width, int
                                  int band_count, BandNumbers bands, GSpacing pixel_space,
                                  GSpacing line_space, GSpacing band_space,
                                  GDALRasterIOExtraArg* extra) {
+  if (band_count > 0 && access == GF_Read && description_["pipeline"].given()) {
+    const auto status = read_shared(this,
+                                    {x, y, width, height, data, buffer_width, buffer_height,
+                                     buffer_type, pixel_space, line_space},
+                                    {bands, bands + band_count}, band_space, *extra);
+    if (status) return make_up_failed_loads() ? *status : CE_Failure;
+  }
   GDALRasterIOExtraArg usable = *extra;
   if (band_count > 0 && (buffer_width < width || buffer_height < height)) {
     usable = static_cast<KernelBand*>(GetRasterBand(bands[0]))->for_reduction(usable);

@@ -2,8 +2,8 @@
 // the host's credentials work. A reply starts with "ok", "none", "denied" or "error".
 #pragma once
 
+#include "gdal_host.h"
 #include "helper_process.h"
-#include "host.h"
 
 namespace ceos::plugin {
 

@@ -4,8 +4,8 @@
 #include <map>
 
 #include "cpl_string.h"
+#include "gdal_host.h"
 #include "helper_process.h"
-#include "host.h"
 
 namespace ceos::plugin {
 

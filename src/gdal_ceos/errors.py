@@ -7,6 +7,7 @@ from contextlib import contextmanager
 _EXTRAS = {
     "rasterio": "rasterio",
     "distributed": "dask",
+    "snaphu": "unwrap",
     "PIL": "quicklook",
     **dict.fromkeys(("fsspec", "aiohttp", "tenacity"), "remote"),
     **dict.fromkeys(("pystac", "antimeridian", "shapely"), "stac"),

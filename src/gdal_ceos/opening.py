@@ -10,11 +10,13 @@ from .errors import DeniedError, FormatError, OptionError, TransferError
 from .formats.finding import Found, find
 from .formats.mission import Request
 from .formats.storage import Folder
-from .model import layers, options, paths
+from .model import options, paths
+from .model.describing import describe
 from .model.description import Description
 from .model.gis import Gis
 from .model.metadata import Metadata
 from .model.options import Options
+from .model.processing import on_own_grid
 from .model.radiometry import Asker
 from .model.scene import Part, Raster, Scene
 
@@ -43,12 +45,39 @@ def open_dataset(
     folder, found = find(storage, path)
     asker = Asker(path, chosen, cache(warn))
     scene = _scene_of(found[0], asker) if len(found) == 1 else _several(found, folder, asker)
-    if chosen.is_map and not scene.lists_products:
-        scene, raster, asker = _mapped(storage, scene, found[0], asker)
+    second = None
+    if chosen.filter_size and not chosen.filter:
+        raise OptionError(f"{path}: FILTER_SIZE needs a FILTER: BOXCAR or REFINED_LEE")
+    if not scene.lists_products:
+        scene, second, asker = _with_defaults(storage, scene, asker)
+    if asker.options.is_map and not scene.lists_products:
+        scene, raster, asker = _mapped(storage, scene, second, found[0], asker)
     else:
-        raster = layers.select(scene, path, chosen)
-    description, metadata = layers.describe(scene, raster, path, asker.options, warn)
+        raster = on_own_grid(scene, asker)
+    description, metadata = describe(scene, raster, path, asker.options, warn)
     return Opened(description, metadata, scene, asker.options, folder, chosen)
+
+
+def _with_defaults(storage: Gis, scene: Scene, asker: Asker) -> tuple[Scene, Scene | None, Asker]:
+    """What the options imply. A second date on another grid is given beside the first."""
+    path, chosen, warn = asker
+    second = None
+    if chosen.polarimetry:
+        chosen = chosen._replace(layer=chosen.layer or "SIGMA0")
+    if chosen.secondary:
+        from .mapping.pairing import paired
+
+        name, own = options.parse(chosen.secondary)
+        factor = (
+            chosen.calibration_factor if own.calibration_factor is None else own.calibration_factor
+        )
+        other = Asker(name, chosen._replace(calibration_factor=factor), warn)
+        folder, found = find(storage, name)
+        second = _scene_of(found[0], other) if len(found) == 1 else _several(found, folder, other)
+        scene, second, chosen = paired(scene, second, path, chosen)
+    if (second or chosen.layer == "GSLC") and not chosen.is_map:
+        chosen = chosen._replace(crs="AUTO")
+    return scene, second, asker._replace(options=chosen)
 
 
 def _several(found: list[Found], folder: Folder, asker: Asker) -> Scene:
@@ -67,7 +96,7 @@ def _several(found: list[Found], folder: Folder, asker: Asker) -> Scene:
 
 
 def _mapped(
-    storage: Gis, whole: Scene, found: Found, asker: Asker
+    storage: Gis, whole: Scene, second: Scene | None, found: Found, asker: Asker
 ) -> tuple[Scene, Raster | None, Asker]:
     from .mapping.geocoding import geocoded  # which any other open is spared
 
@@ -91,7 +120,7 @@ def _mapped(
         )
         # Samples of different bursts cannot be mixed, but their power can.
         asker = asker._replace(options=chosen._replace(layer=chosen.layer or "INTENSITY"))
-    scene, raster = geocoded(storage, scenes, asker, partial(_like, storage))
+    scene, raster = geocoded(storage, scenes, second, asker, partial(_like, storage))
     return scene._replace(parts=()), raster, asker
 
 

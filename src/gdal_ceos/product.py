@@ -53,6 +53,10 @@ def open(
     dem: _Name | Sequence[_Name] | _Raster | None = None,
     geoid: _Name | None = None,
     projection_height: float | None = None,
+    polarimetry: str | None = None,
+    filter: str | None = None,
+    filter_size: int | None = None,
+    secondary: _Name | Product | None = None,
     storage_options: Mapping[str, Any] | None = None,
     **spelled_otherwise: Any,
 ) -> Product:
@@ -75,6 +79,10 @@ def open(
         dem: "auto", a raster, a folder, glob or list of tiles, or a rasterio or xarray object.
         geoid: What the DEM's heights stand on: "EGM96", "EGM2008", "none" or a grid file.
         projection_height: Metres over the ellipsoid at which a ground-range image was projected.
+        polarimetry: "c2", "c3", "t3", "pauli", "h_a_alpha" or "yamaguchi".
+        filter: "boxcar" or "refined_lee".
+        filter_size: The filter's window, an odd number of the dataset's pixels.
+        secondary: Another date's product, which makes a pair.
         storage_options: For fsspec, where `path` is a URL.
         spelled_otherwise: The same options in capitals, as GDAL spells them.
     """
@@ -190,7 +198,7 @@ class Product:
 
     @property
     def nodata(self) -> float | None:
-        return self._dataset.bands()[0].nodata
+        return self._dataset.nodata
 
     @property
     def geotransform(self) -> tuple[float, ...] | None:

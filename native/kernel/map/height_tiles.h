@@ -3,7 +3,7 @@
 // Thread safety: as safe as its sources.
 #pragma once
 
-#include "reader.h"
+#include "host.h"
 #include "vector.h"
 
 namespace ceos::map {

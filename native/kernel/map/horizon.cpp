@@ -1,11 +1,15 @@
 #include "horizon.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ceos::map {
 namespace {
 constexpr double kEarthRadius = 6371e3;
 constexpr float kFar = 1e9f;
+constexpr double kGentleStep = 0.8, kSteepStep = 0.5;  // of the DEM's spacing
+constexpr double kFinestStep = 0.7;                    // of a sample
+constexpr double kMostPoints = 1.5e6, kNodeSpacing = 700;
 }  // namespace
 
 Horizon::Seen Horizon::seen(double distance, double height) const {
@@ -15,46 +19,67 @@ Horizon::Seen Horizon::seen(double distance, double height) const {
   return {static_cast<float>(along + across * tangent / 2), static_cast<float>(range_ * tangent)};
 }
 
-void Horizon::trace(const Site& site, double finest) {
-  beam_ = site.beam;
-  range_ = std::hypot(beam_.distance, beam_.altitude);
-  sine_ = beam_.distance / range_;
-  cosine_ = beam_.altitude / range_;
-  // Such ground has no layover or shadow at all.
-  is_clear_ =
-      site.dem.is_gentle(beam_.dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
-  if (is_clear_) return;
+void Horizon::start(const Plan& plan, const Site& site, const Sighting& sighting) {
+  plan_ = &plan, site_ = &site, sighting_ = &sighting;
+  range_ = std::hypot(beam().distance, beam().altitude);
+  sine_ = beam().distance / range_;
+  cosine_ = beam().altitude / range_;
+  is_clear_ = is_gentle_ =
+      site.dem.is_gentle(beam().dem_step(), 0.8 * std::min(sine_ / cosine_, cosine_ / sine_));
+  is_traced_ = false;
+  if (is_gentle_) return;
+  is_clear_ = true;
+  trace();
+}
+
+void Horizon::trace() {
+  if (std::exchange(is_traced_, true)) return;
+  const double cell = plan_->frame(site_->cells.middle()).row_step,
+               facet = cell / static_cast<double>(plan_->split);
   // Ground just outside layover shares samples with its edge, which is by far the brightest part.
-  margin_ = site.sample_depth + finest * sine_ / 2;
-  step_ = std::max(beam_.dem_spacing(), finest);
-  const Box box = site.surroundings.grown(step_);
+  margin_ = sighting_->sample_depth + facet * sine_ / 2;
+  // Steep ground puts much of its echo into few samples, so its curve must be followed closely.
+  const double finest = std::min(facet, sighting_->sample_depth / sine_) * kFinestStep;
+  step_ = std::max(beam().dem_spacing() * (is_gentle_ ? kGentleStep : kSteepStep), finest);
+  const Box& box = is_gentle_ ? sighting_->near : sighting_->surroundings;
   first_ = box.least;
+  step_ = std::max(
+      step_, std::sqrt((box.most.x - box.least.x) * (box.most.y - box.least.y) / kMostPoints));
   const double length = (box.most.x - box.least.x) / step_,
                count = (box.most.y - box.least.y) / step_;
-  require(length > 0 && count > 0 && length * count < 2e7, "the DEM is too fine for this map");
+  require(length > 0 && count > 0 && length + count < kMostPoints,
+          "the DEM is too fine for this map");
   length_ = static_cast<size_t>(length) + 2;
   count_ = static_cast<size_t>(count) + 2;
+  const Point origin = beam().to_cell(first_);
+  const auto step_to = [&](double x, double y) {
+    const Point next = beam().to_cell({first_.x + x, first_.y + y});
+    return Point{next.x - origin.x, next.y - origin.y};
+  };
+  const auto stride = static_cast<size_t>(std::clamp(kNodeSpacing / step_, 1.0, 256.0));
+  mesh_.drape(*plan_, *site_,
+              {origin, step_to(step_, 0), step_to(0, step_), length_, count_, stride});
   points_.resize(length_ * count_);
   limits_.resize(points_.size());
-  lit_.assign(count_, {});
-  least_range_ = seen(box.least.x, kHighest).range - step_;
-  most_range_ = seen(box.most.x + 2 * step_, kLowest).range + step_;
-  is_clear_ = true;
-  for (size_t profile = 0; profile < count_; ++profile)
-    is_clear_ &= trace_profile(profile, site.dem);
+  for (size_t profile = 0; profile < count_; ++profile) {
+    if (!trace_profile(profile)) is_clear_ = false;
+  }
+  // So that a class does not depend on whether the lit area was asked for.
+  if (is_gentle_) is_clear_ = true;
 }
 
 // Says whether range and angle both rise all along it. A void is NaN, which changes no limit.
-bool Horizon::trace_profile(size_t profile, const ReliefPatch& dem) {
+bool Horizon::trace_profile(size_t profile) {
   Seen* points = &points_[profile * length_];
   Limits* limits = &limits_[profile * length_];
-  const double y = first_.y + static_cast<double>(profile) * step_;
   Limits running{-kFar, -kFar, kFar};
   bool folds = false;
   float last_range = -kFar;
   for (size_t i = 0; i < length_; ++i) {
     const double x = first_.x + static_cast<double>(i) * step_;
-    const Seen point = points[i] = seen(x, dem.linear(beam_.to_dem(Point{x, y})));
+    const size_t vertex = profile * length_ + i;
+    const Seen point = points[i] =
+        seen(x, mesh_.lacks_height(vertex) ? kUnknown : mesh_.height_at(vertex));
     folds |= point.angle < running.angle_before || point.range < last_range;
     if (point.range < last_range) running.range_before = std::max(running.range_before, last_range);
     if (!std::isnan(point.range)) last_range = point.range;
@@ -71,9 +96,8 @@ bool Horizon::trace_profile(size_t profile, const ReliefPatch& dem) {
   return !folds;
 }
 
-Class Horizon::class_of(Point cell, double height) const {
-  if (is_clear_) return kValid;
-  const Point place = beam_.from_cell(cell);
+Class Horizon::classify(Point cell, double height) const {
+  const Point place = beam().from_cell(cell);
   const double x = (place.x - first_.x) / step_, y = (place.y - first_.y) / step_;
   if (!(x >= 1 && y >= 0 && x < static_cast<double>(length_ - 2) &&
         y < static_cast<double>(count_ - 1))) {
@@ -93,46 +117,6 @@ Class Horizon::class_of(Point cell, double height) const {
   const bool overlaid = own.range - margin_ < either(&Limits::range_before).second ||
                         own.range + margin_ > either(&Limits::range_after).first;
   return overlaid ? kLayover : kValid;
-}
-
-// In bins as wide as a step on level ground.
-std::vector<double> Horizon::lit_up_to_each_range(size_t profile) const {
-  const double bin = step_ * sine_;
-  std::vector<double> lit(static_cast<size_t>((most_range_ - least_range_) / bin) + 3);
-  const Seen* points = &points_[profile * length_];
-  const Limits* limits = &limits_[profile * length_];
-  const auto in_bins = [&](double range) {
-    return std::clamp((range - least_range_) / bin, 0.0, static_cast<double>(lit.size() - 3));
-  };
-  for (size_t i = 1; i < length_; ++i) {
-    const double gained =
-        (limits[i].angle_before - limits[i - 1].angle_before) * (1 + points[i].range / range_);
-    if (!(gained > 0) || std::isnan(points[i - 1].range)) continue;
-    const double a = in_bins(points[i - 1].range), b = in_bins(points[i].range);
-    const double low = std::min(a, b), high = std::max(a, b) + 1e-6;
-    for (double edge = std::floor(low); edge < high; ++edge) {
-      const double part = (std::min(high, edge + 1) - std::max(low, edge)) / (high - low);
-      lit[static_cast<size_t>(edge) + 1] += gained * part;
-    }
-  }
-  for (size_t i = 1; i < lit.size(); ++i) lit[i] += lit[i - 1];
-  return lit;
-}
-
-double Horizon::illumination(Point cell, double height) {
-  if (is_clear_) return 0;
-  const Point place = beam_.from_cell(cell);
-  const double y =
-      std::clamp((place.y - first_.y) / step_ + 0.5, 0.0, static_cast<double>(count_ - 1));
-  std::vector<double>& lit = lit_[static_cast<size_t>(y)];
-  if (lit.empty()) lit = lit_up_to_each_range(static_cast<size_t>(y));
-  const double bin = step_ * sine_, middle = (seen(place.x, height).range - least_range_) / bin;
-  const auto up_to = [&](double position) {
-    position = std::clamp(position, 0.0, static_cast<double>(lit.size() - 2));
-    const auto i = static_cast<size_t>(position);
-    return lit[i] + (position - static_cast<double>(i)) * (lit[i + 1] - lit[i]);
-  };
-  return (up_to(middle + 0.5) - up_to(middle - 0.5)) / bin;
 }
 
 }  // namespace ceos::map

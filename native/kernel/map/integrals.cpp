@@ -1,85 +1,116 @@
 #include "integrals.h"
 
-#include <algorithm>
-
 #include "loops.h"
 
 namespace ceos::map {
 namespace {
 
-constexpr int64_t kMaxSamples = 32 << 20;
+// In pixels. In a smaller polygon, rounding would outweigh the integral.
+constexpr double kLeastArea = 1e-8;
+constexpr size_t kAhead = 4;  // facets
 
-Span touched(double least, double most, double first, double end) {
-  return {static_cast<int64_t>(std::floor(std::max(least, first))),
-          static_cast<int64_t>(std::ceil(std::min(most, end)))};
-}
+// The last is the integral of ones.
+template <size_t Lanes>
+using Integral = std::array<double, Lanes + 1>;
 
 }  // namespace
 
-bool window_of(const Strip& strip, const Box& box, Span& lines, Span& pixels) {
-  if (!box.meets(strip.image)) return false;
-  pixels = touched(box.least.x, box.most.x, strip.image.least.x, strip.image.most.x);
-  lines = touched(box.least.y, box.most.y, strip.image.least.y, strip.image.most.y);
-  require(lines.size() * pixels.size() <= kMaxSamples, "a cell of the map holds too many samples");
-  return lines.size() > 0 && pixels.size() > 0;
+void Integrals::start(const Window& window, const Mesh& mesh, const Facets& facets) {
+  window_ = window;
+  mesh_ = &mesh;
+  facets_ = &facets;
+  has_gaps_.clear();
+  shares_.resize(facets.weights.size());
 }
 
-bool Integrals::load(const Strip& strip, const Box& box) {
-  Span lines, pixels;
-  if (!window_of(strip, box, lines, pixels)) return false;
-  origin_ = {static_cast<double>(pixels.begin), static_cast<double>(lines.begin)};
-  width_ = pixels.size();
-  height_ = lines.size();
-  size_ = {static_cast<double>(width_), static_cast<double>(height_)};
-  sums_.resize(std::max(sums_.size(), static_cast<size_t>((height_ + 2) * width_)));
-  std::fill_n(sums_.begin(), width_, 0.0);
-  has_gaps_ = false;
-  // On one thread the lines come in order, and are summed while they are in the cache.
-  Output output{reinterpret_cast<std::byte*>(sums_.data()), 0, 0, {}};
-  output.convert = [this, line = int64_t{0}](const std::byte* values, std::byte*, int64_t) mutable {
-    add_line(reinterpret_cast<const float*>(values), line++);
+void Integrals::add(const std::vector<const float*>& planes) {
+  const int64_t width = window_.pixels.size();
+  const size_t passes = (planes.size() + kMaxLanes - 1) / kMaxLanes;
+  means_.resize((lanes() + planes.size()) * shares_.size());
+  for (size_t pass = 0, done = 0; pass < passes; ++pass) {
+    const size_t count = (planes.size() - done) / (passes - pass);
+    const int64_t pitch = width * static_cast<int64_t>(count);
+    table_.resize(std::max(table_.size(), window_.entries() * count));
+    double* above = table_.data();
+    std::fill_n(above, pitch, 0.0);
+    unsigned gaps = 0;
+    for (int64_t line = 0; line < window_.lines.size(); ++line, above += pitch) {
+      const float* values[kMaxLanes];
+      for (size_t k = 0; k < count; ++k) values[k] = planes[done + k] + line * width;
+      gaps |= loops().integrate(values, static_cast<int>(count), width, above, above + pitch);
+    }
+    std::copy_n(above, pitch, above + pitch);  // a place on the bottom edge needs a row below it
+    constexpr void (Integrals::*kByLanes[kMaxLanes])(float*) = {
+        &Integrals::integrate<1>, &Integrals::integrate<2>, &Integrals::integrate<3>,
+        &Integrals::integrate<4>, &Integrals::integrate<5>};
+    (this->*kByLanes[count - 1])(&means_[lanes() * shares_.size()]);
+    for (size_t k = 0; k < count; ++k) has_gaps_.push_back(gaps >> k & 1);
+    done += count;
+  }
+}
+
+template <size_t Lanes>
+void Integrals::integrate(float* means) {
+  const size_t side = mesh_->shape().columns, count = side - 1, apart = shares_.size();
+  const Point* places = mesh_->places().data();
+  const double* table = table_.data();
+  const Window window = window_;
+  const Box box = window.box();
+  const auto edge = [&](size_t from, size_t to) {
+    Integral<Lanes> sum{};
+    const double ones =
+        window.along(places[from], places[to], 1, [&](int64_t entry, double weight) {
+          for (size_t k = 0; k < Lanes; ++k)
+            sum[k] += weight * table[static_cast<size_t>(entry) * Lanes + k];
+        });
+    sum[Lanes] = ones;
+    return sum;
   };
-  strip.reader.read(strip.request(lines, pixels, std::move(output)));
-  // A place on the bottom edge needs a row below it.
-  std::copy_n(sums_.data() + height_ * width_, width_, sums_.data() + (height_ + 1) * width_);
-  if (has_gaps_)
-    std::copy_n(counts_.data() + height_ * width_, width_, counts_.data() + (height_ + 1) * width_);
-  return true;
-}
-
-void Integrals::add_line(const float* values, int64_t line) {
-  double* above = sums_.data() + line * width_;
-  if (!loops().integrate(values, width_, above, above + width_) && !has_gaps_) {
-    has_gaps_ = true;
-    counts_.resize(sums_.size());
-    for (int64_t row = 0; row <= line; ++row) {
-      std::fill_n(counts_.data() + row * width_, width_, static_cast<double>(row));
+  // The processor cannot foresee a walk down a column.
+  const auto expect = [&](Point from, Point to) {
+    if (!box.holds(from) || !box.holds(to)) return;
+    const int64_t pitch = window.pixels.size() * int64_t{Lanes};
+    const double* at = table + static_cast<int64_t>(std::min(from.y, to.y) - box.least.y) * pitch +
+                       static_cast<int64_t>(from.x - box.least.x) * int64_t{Lanes};
+    for (auto lines = static_cast<int64_t>(std::abs(to.y - from.y)) + 2; lines > 0;
+         --lines, at += pitch)
+      CEOS_PREFETCH(at);
+  };
+  std::vector<Integral<Lanes>> tops(count);
+  Facets::Run known{};  // the facets whose tops were the last row's bottoms
+  for (size_t row = 0; row < count; ++row) {
+    const Facets::Run run = facets_->runs[row];
+    for (size_t i = run.begin; i < run.end; ++i) {
+      if (i < known.begin || i >= known.end) tops[i] = edge(row * side + i, row * side + i + 1);
+    }
+    known = run;
+    if (run.begin == run.end) continue;
+    Integral<Lanes> left = edge(row * side + run.begin, (row + 1) * side + run.begin);
+    for (size_t column = run.begin; column < run.end; ++column) {
+      const size_t a = row * side + column, d = a + side, facet = row * count + column;
+      if (column + kAhead <= count) expect(places[a + kAhead], places[d + kAhead]);
+      const Integral<Lanes> right = edge(a + 1, d + 1), bottom = edge(d, d + 1);
+      const double first = area_of(places[a], places[a + 1], places[d + 1]),
+                   second = area_of(places[a], places[d + 1], places[d]);
+      const double area = std::abs(first) + std::abs(second);
+      const double scale =
+          area > kLeastArea ? ((first == 0 ? second : first) > 0 ? 1 : -1) / area : 0;
+      Integral<Lanes> total;
+      if (first * second >= 0) {
+        for (size_t k = 0; k <= Lanes; ++k)
+          total[k] = tops[column][k] + right[k] - bottom[k] - left[k];
+      } else {  // a fold runs through it, so its two halves would cancel
+        const Integral<Lanes> diagonal = edge(d + 1, a);
+        for (size_t k = 0; k <= Lanes; ++k)
+          total[k] = tops[column][k] + right[k] + bottom[k] + left[k] + 2 * diagonal[k];
+      }
+      for (size_t k = 0; k < Lanes; ++k)
+        means[k * apart + facet] = static_cast<float>(total[k] * scale);
+      shares_[facet] = static_cast<float>(total[Lanes] * scale);
+      tops[column] = bottom;
+      left = right;
     }
   }
-  if (!has_gaps_) return;
-  above = counts_.data() + line * width_;
-  for (int64_t i = 0; i < width_; ++i) {
-    above[width_ + i] = above[i] + (values[i] - values[i] == 0 ? 1.0 : 0.0);
-  }
-}
-
-// F is zero beside the image, and stays as it is above and below it.
-Integral Integrals::clipped(Point left, Point right) const {
-  const double first = std::max(left.x, 0.0), last = std::min(right.x, size_.x);
-  if (!(first < last)) return {};
-  const double slope = (right.y - left.y) / (right.x - left.x), depth = size_.y;
-  const auto crossing = [&](double y) {
-    return slope == 0 ? first : std::clamp(left.x + (y - left.y) / slope, first, last);
-  };
-  const auto at = [&](double x) { return std::clamp(left.y + slope * (x - left.x), 0.0, depth); };
-  const double a = crossing(0), b = crossing(depth);
-  const double cuts[] = {first, std::min(a, b), std::max(a, b), last};
-  Integral total;
-  for (int i = 0; i < 3; ++i) {
-    if (cuts[i] < cuts[i + 1])
-      total = total + inside(cuts[i], at(cuts[i]), cuts[i + 1], at(cuts[i + 1]));
-  }
-  return total;
 }
 
 }  // namespace ceos::map

@@ -1,220 +1,148 @@
 #include "painter.h"
 
-#include <algorithm>
-#include <cstring>
 #include <utility>
 
+#include "loops.h"
 #include "stored.h"
 
 namespace ceos::map {
-namespace {
-
-constexpr double kDegrees = 57.29577951308232;
-// In pixels. In a smaller polygon, rounding would outweigh the integral.
-constexpr double kLeastArea = 1e-8;
-constexpr size_t kAhead = 4;  // facets
-
-// With the sign that Integrals gives it.
-double area_of(Point a, Point b, Point c) {
-  return ((c.x - a.x) * (b.y - a.y) - (b.x - a.x) * (c.y - a.y)) / 2;
-}
-
-template <class T>
-void fill_with(Tile& tile, double value) {
-  const auto typed = static_cast<T>(value);
-  for (size_t at = 0; at < tile.size(); at += sizeof typed)
-    std::memcpy(&tile[at], &typed, sizeof typed);
-}
-
-}  // namespace
-
-Tile empty_tile(const Plan& plan) {
-  Tile tile(static_cast<size_t>(plan.tile * plan.tile * size_of(plan.sample)));
-  if (plan.sample == Sample::UInt8) fill_with<uint8_t>(tile, plan.fill);
-  if (plan.sample == Sample::UInt16) fill_with<uint16_t>(tile, plan.fill);
-  if (plan.sample == Sample::Int16) fill_with<int16_t>(tile, plan.fill);
-  if (plan.sample == Sample::Float32) fill_with<float>(tile, plan.fill);
-  return tile;
-}
 
 Tile Painter::paint(const Site& site) {
-  Tile tile = empty_tile(plan_);
-  const auto cells = static_cast<size_t>(plan_.tile * plan_.tile);
+  Tile tile = *planes_.empty_tile();
   const Point corner = site.cells.least;
-  if (plan_.layer == Layer::Nearest) {
-    mesh_.drape(plan_, site, {corner.x + 0.5, corner.y + 0.5}, 1, plan_.tile);
-    std::vector<bool> done(cells);
-    for (const Strip* strip : site.strips) pick_nearest(*strip, tile, done);
-    return tile;
-  }
+  const auto cells = static_cast<size_t>(plan_.tile),
+             side = cells * static_cast<size_t>(plan_.split) + 1;
   const double step = 1 / static_cast<double>(plan_.split);
-  mesh_.drape(plan_, site, corner, step, plan_.tile * plan_.split + 1);
-  if (plan_.layer == Layer::Flattened || plan_.layer == Layer::Mask) {
-    horizon_.trace(site, plan_.frame(site.cells.middle()).row_step * step);
+  bool has_corners = false, has_centres = false;
+  for (size_t n = 0, next = 0; n < plan_.takes.size(); ++n) {
+    const Take& take = plan_.takes[n];
+    const Sighting& sighting = site.sightings[n];
+    const size_t plane = std::exchange(next, next + take.planes + take.ground.size());
+    if (sighting.strips.empty()) continue;
+    if (!take.takes_points()) {
+      if (!std::exchange(has_corners, true)) {
+        corners_.drape(
+            plan_, site,
+            {corner, {step, 0}, {0, step}, side, side, static_cast<size_t>(plan_.stride)});
+      }
+      paint_cells(site, take, sighting, plane, tile);
+      continue;
+    }
+    if (!std::exchange(has_centres, true)) {
+      centres_.drape(plan_, site,
+                     {{corner.x + 0.5, corner.y + 0.5},
+                      {1, 0},
+                      {0, 1},
+                      cells,
+                      cells,
+                      static_cast<size_t>(plan_.cell_stride)});
+    }
+    std::vector<std::vector<bool>> done(take.planes, std::vector<bool>(cells * cells));
+    for (size_t i = 0; take.method == Take::Method::Gslc && i < take.planes; ++i) {
+      std::fill_n(planes_.floats_of(tile, plane + i), 2 * cells * cells,
+                  std::numeric_limits<float>::quiet_NaN());
+    }
+    for (const Strip* strip : sighting.strips) {
+      const Box bounds = centres_.project(*strip);
+      if (take.method == Take::Method::Gslc) centres_.measure(*strip, bounds, ranges_);
+      for (size_t i = 0; i < take.planes; ++i) {
+        if (!strip->channels.input(i).source) continue;
+        take.method == Take::Method::Gslc
+            ? interpolate(*strip, bounds, i, planes_.floats_of(tile, plane + i), done[i])
+            : pick_nearest(*strip, bounds, i, size_of(planes_.types()[plane + i].sample),
+                           &tile[planes_.offset_of(plane + i)], done[i]);
+      }
+    }
   }
-  tallies_.assign(cells, {});
-  for (const Strip* strip : site.strips) {
-    if (plan_.layer == Layer::Mean) add_strip<Layer::Mean>(site, *strip);
-    if (plan_.layer == Layer::Flattened) add_strip<Layer::Flattened>(site, *strip);
-    if (plan_.layer == Layer::LocalIncidence) add_strip<Layer::LocalIncidence>(site, *strip);
-    if (plan_.layer == Layer::Height) add_strip<Layer::Height>(site, *strip);
-    if (plan_.layer == Layer::Mask) add_strip<Layer::Mask>(site, *strip);
-  }
-  finish(tile);
   return tile;
 }
 
-// Where strips overlap, the first is taken.
-void Painter::pick_nearest(const Strip& strip, Tile& tile, std::vector<bool>& done) {
+void Painter::paint_cells(const Site& site, const Take& take, const Sighting& sighting,
+                          size_t plane, Tile& tile) {
+  const bool is_pair = take.method == Take::Method::Pair;
+  const size_t groups = is_pair ? take.planes / 4 : sighting.strips.front()->channels.groups();
+  if (take.needs_horizon()) horizon_.start(plan_, site, sighting);
+  facets_.start(plan_);
+  tallies_.start(facets_.cells.size(), take.planes, groups);
+  for (const Strip* strip : sighting.strips) {
+    const Box bounds = corners_.project(*strip);
+    if (!bounds.meets(strip->image)) continue;
+    facets_.survey(take, *strip, corners_, horizon_);
+    if (is_pair) {
+      pair_means_.add(*strip, bounds, sighting.secondary, corners_, facets_, tallies_);
+    } else if (take.planes > 0) {
+      area_means_.add(plan_, take, *strip, bounds, corners_, facets_, horizon_, tallies_);
+    }
+  }
+  for (size_t cell = 0; take.method == Take::Method::Flattened && cell < tallies_.cells; ++cell) {
+    const Class kind = facets_.cells[cell].kind();
+    for (size_t group = 0; (kind == kShadow || kind == kGrazing) && group < groups; ++group)
+      tallies_.cover[group * tallies_.cells + cell] = 0;
+  }
+  for (size_t channel = 0; channel < take.planes; ++channel) {
+    float* out = planes_.floats_of(tile, plane + channel);
+    const double* sums = &tallies_.sums[channel * tallies_.cells];
+    for (size_t cell = 0, at = channel * groups / take.planes * tallies_.cells;
+         cell < tallies_.cells; ++cell, ++at) {
+      const double weight = std::max(tallies_.weights[at], tallies_.floors[at]);
+      if (tallies_.cover[at] >= facets_.enough() && weight > 0)
+        out[cell] = static_cast<float>(sums[cell] / weight);
+    }
+  }
+  for (size_t i = 0; i < take.ground.size(); ++i)
+    facets_.write(take.ground[i], &tile[planes_.offset_of(plane + take.planes + i)]);
+}
+
+void Painter::pick_nearest(const Strip& strip, const Box& bounds, size_t input, int64_t size,
+                           std::byte* out, std::vector<bool>& done) {
   Span lines, pixels;
-  if (!window_of(strip, mesh_.project(strip).grown(1), lines, pixels)) return;
-  const int64_t size = size_of(plan_.sample);
+  if (!strip.window_of(bounds.grown(1), lines, pixels)) return;
   samples_.resize(static_cast<size_t>(lines.size() * pixels.size() * size));
-  strip.reader.read(
-      strip.request(lines, pixels, {samples_.data(), size, pixels.size() * size, {}}));
+  strip.channels.read_one(input, rectangle(lines, pixels, samples_.data(), size));
   std::vector<uint8_t> sound(static_cast<size_t>(lines.size()));
-  read_line_mask({strip.reader.source.get()}, rectangle(lines, {0, 1}, sound.data(), 1));
+  read_line_mask({strip.channels.input(input).source.get()},
+                 rectangle(lines, {0, 1}, sound.data(), 1));
   for (size_t cell = 0; cell < done.size(); ++cell) {
-    const Point place = mesh_.place(cell);
-    if (done[cell] || mesh_.lacks_height(cell) || !strip.image.holds(place)) continue;
+    const Point place = centres_.places()[cell];
+    if (done[cell] || centres_.lacks_height(cell) || !strip.image.holds(place)) continue;
     const int64_t line = static_cast<int64_t>(place.y) - lines.begin;
     const int64_t pixel = static_cast<int64_t>(place.x) - pixels.begin;
     if (!sound[static_cast<size_t>(line)]) continue;
     std::copy_n(samples_.data() + (line * pixels.size() + pixel) * size, size,
-                &tile[cell * static_cast<size_t>(size)]);
+                out + cell * static_cast<size_t>(size));
     done[cell] = true;
   }
 }
 
-// The corners go round, and each edge leaves the corner of its number.
-inline Integral Painter::mean_over(const std::array<Point, 4>& corners,
-                                   const std::array<Integral, 4>& edges) const {
-  const double first = area_of(corners[0], corners[1], corners[2]);
-  const double second = area_of(corners[0], corners[2], corners[3]);
-  const double area = std::abs(first) + std::abs(second);
-  if (!(area > kLeastArea)) return {};
-  Integral total = edges[0] + edges[1];
-  if (first * second >= 0) {
-    total = total + edges[2] + edges[3];
-  } else {  // a fold runs through it, so its two halves would cancel
-    const Integral diagonal = integrals_.along(corners[2], corners[0]);
-    total = total + diagonal - (edges[2] + edges[3] - diagonal);
+// An echo carries exp(-4πi R / λ), which is taken off.
+void Painter::interpolate(const Strip& strip, const Box& bounds, size_t input, float* out,
+                          std::vector<bool>& done) {
+  if (!resampler_.load(strip, input, bounds.grown(1))) return;
+  const size_t count = done.size();
+  const double per_metre = 2 / strip.echo.wavelength;
+  points_.resize(count);
+  std::vector<float> cycles(count);
+  for (size_t cell = 0; cell < count; ++cell) {
+    const Point place = centres_.places()[cell], at = resampler_.within(place);
+    const double turns = ranges_[cell] * per_metre + resampler_.cycles_at(place);
+    points_.x[cell] = static_cast<float>(at.x);
+    points_.y[cell] = static_cast<float>(at.y);
+    cycles[cell] =
+        std::abs(turns) < 1e15
+            ? static_cast<float>(turns - static_cast<double>(static_cast<int64_t>(turns)))
+            : 0;
   }
-  const double scale = ((first == 0 ? second : first) > 0 ? 1 : -1) / area;
-  return {total.sum * scale, total.area * scale};
-}
-
-template <Layer layer>
-void Painter::add_strip(const Site& site, const Strip& strip) {
-  constexpr bool reads = layer == Layer::Mean || layer == Layer::Flattened;
-  const Box bounds = mesh_.project(strip);
-  if (!(reads ? integrals_.load(strip, bounds) : bounds.meets(strip.image))) return;
-  const auto split = static_cast<size_t>(plan_.split), tile = static_cast<size_t>(plan_.tile);
-  const size_t count = tile * split, side = count + 1;
-  const double step = 1 / static_cast<double>(split);
-  const auto edge = [&](size_t from, size_t to) {
-    return reads ? integrals_.along(mesh_.place(from), mesh_.place(to)) : Integral{};
-  };
-  std::vector<Integral> tops(count);
-  size_t begin = 0, end = 0;  // of the facets that touch the strip, whose bottoms are the next tops
-  for (size_t row = 0; row < count; ++row) {
-    const auto misses = [&](size_t column) {
-      Box box;
-      for (const size_t corner : {size_t{0}, size_t{1}, side, side + 1})
-        box.include(mesh_.place(row * side + column + corner));
-      return !box.meets(strip.image);
-    };
-    const size_t known_from = std::exchange(begin, 0), known_to = std::exchange(end, count);
-    while (begin < end && misses(begin)) ++begin;
-    while (begin < end && misses(end - 1)) --end;
-    if (begin == end) continue;
-    for (size_t i = begin; i < end; ++i) {
-      if (i < known_from || i >= known_to) tops[i] = edge(row * side + i, row * side + i + 1);
-    }
-    if (plan_.dem) mesh_.enter_row(row);
-    Integral left = edge(row * side + begin, (row + 1) * side + begin);
-    Tally* tally = &tallies_[row / split * tile + begin / split];
-    for (size_t column = begin, part = begin % split; column < end; ++column) {
-      const size_t first = row * side + column, below = first + side;
-      const std::array<Point, 4> corners{mesh_.place(first), mesh_.place(first + 1),
-                                         mesh_.place(below + 1), mesh_.place(below)};
-      const bool is_seen =
-          layer != Layer::Mean &&
-          strip.image.holds({(corners[0].x + corners[2].x) / 2, (corners[0].y + corners[2].y) / 2});
-      Integral mean{0, is_seen ? 1.0 : 0.0};
-      if constexpr (reads) {
-        if (column + kAhead <= count)
-          integrals_.expect(mesh_.place(first + kAhead), mesh_.place(below + kAhead));
-        const Integral right = edge(first + 1, below + 1), bottom = edge(below, below + 1);
-        mean = mean_over(corners, {tops[column], right, Integral{} - bottom, Integral{} - left});
-        tops[column] = bottom;
-        left = right;
-      }
-      const Point cell{site.cells.least.x + (static_cast<double>(column) + 0.5) * step,
-                       site.cells.least.y + (static_cast<double>(row) + 0.5) * step};
-      if (is_seen || mean.area > 1e-6) add_facet<layer>(cell, row, column, mean, is_seen, *tally);
-      if (++part == split) part = 0, ++tally;
-    }
-  }
-}
-
-// `mean.area` is the share of the facet that has data, by which `mean.sum` falls short too.
-template <Layer layer>
-inline void Painter::add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen,
-                               Tally& tally) {
-  const auto add = [&](double sum, double weight) {
-    tally.sum += sum;
-    tally.weight += weight;
-  };
-  const size_t index = row * static_cast<size_t>(plan_.tile * plan_.split + 1) + column;
-  const int doubts = mesh_.doubts(index);
-  if ((doubts & Mesh::kNoHeight) && layer != Layer::Mask) return;
-  tally.cover += static_cast<float>(mean.area);
-  tally.seen += is_seen;
-  if (layer == Layer::Height) return add(mesh_.height(index), 1);
-  if (layer == Layer::Mean && (!plan_.dem || plan_.split == 1)) return add(mean.sum, mean.area);
-  const Facet facet = mesh_.facet(row, column);
-  const double slant = std::abs(facet.slant);
-  if (layer == Layer::Mean) return add(mean.sum * slant, mean.area * slant);
-  if (layer == Layer::LocalIncidence) {
-    return add(kDegrees * std::atan2(length(cross(facet.normal, facet.toward)), facet.lit), 1);
-  }
-
-  const bool has_void = doubts;
-  const double height = mesh_.height(index) - mesh_.sea_level();
-  const Class found = has_void         ? kValid
-                      : facet.lit <= 0 ? kShadow
-                                       : horizon_.class_of(cell, height);
-  tally.voids += has_void && is_seen;
-  if (found == kShadow) {
-    tally.shadow += is_seen;
-    return;
-  }
-  double share = slant;  // of the image, whose power is its own
-  if (found == kLayover || facet.slant < 0) {
-    tally.layover += is_seen;
-    // Its samples hold the echoes of other ground too, which share them by their lit areas.
-    const double all = layer == Layer::Flattened ? horizon_.illumination(cell, height) : 0;
-    if (all > 0) share = facet.lit / all;
-  }
-  add(mean.sum * share, mean.area * facet.lit);
-}
-
-void Painter::finish(Tile& tile) const {
-  const auto enough = static_cast<float>(plan_.split * plan_.split) * 0.4999f;
-  for (size_t cell = 0; cell < tallies_.size(); ++cell) {
-    const Tally& tally = tallies_[cell];
-    if (tally.cover < enough) continue;
-    const int half = std::max(1, (tally.seen + 1) / 2);
-    if (plan_.layer == Layer::Mask) {
-      tile[cell] = std::byte{tally.shadow >= half    ? kShadow
-                             : tally.layover >= half ? kLayover
-                             : tally.voids >= half   ? kNoDem
-                                                     : kValid};
-    } else if (tally.shadow < half) {
-      const auto value = static_cast<float>(tally.sum / tally.weight);
-      std::memcpy(&tile[cell * sizeof value], &value, sizeof value);
-    }
+  resampler_.sample(points_, count);
+  loops().turn(cycles.data(), static_cast<int64_t>(count), points_.real.data(),
+               points_.imaginary.data());
+  for (size_t cell = 0; cell < count; ++cell) {
+    const float real = points_.real[cell], imaginary = points_.imaginary[cell];
+    if (done[cell] || centres_.lacks_height(cell) || (real == 0 && imaginary == 0) ||
+        !strip.image.holds(centres_.places()[cell]))
+      continue;
+    out[2 * cell] = real;
+    out[2 * cell + 1] = imaginary;
+    done[cell] = true;
   }
 }
 

@@ -1,47 +1,40 @@
-// Works out tiles of a map. A cell is split into facets as small as the DEM's pixels, and each
-// facet is a polygon in the image (Shiroma, Lavalle and Buckley 2022, after Small 2011). One serves
-// one thread, and keeps its memory from tile to tile.
+// Works out tiles of a map. A cell is either one point, or is split into facets as small as the
+// DEM's pixels, each of which is a polygon in the image. One serves one thread, and keeps its
+// memory from tile to tile.
 #pragma once
 
-#include "horizon.h"
-#include "integrals.h"
-#include "mesh.h"
+#include "pair.h"
+#include "pipeline/planes.h"
 
 namespace ceos::map {
 
-using Tile = std::vector<std::byte>;
-
 class Painter {
  public:
-  explicit Painter(const Plan& plan) : plan_(plan) {}
+  Painter(const Plan& plan, const Planes& planes) : plan_(plan), planes_(planes) {}
 
   Tile paint(const Site& site);
 
  private:
-  // Of one cell, over its facets and the strips that show them.
-  struct Tally {
-    double sum = 0, weight = 0;
-    float cover = 0;
-    int seen = 0, shadow = 0, layover = 0, voids = 0;  // facets whose middle is in an image
-  };
-
-  void pick_nearest(const Strip& strip, Tile& tile, std::vector<bool>& done);
-  template <Layer layer>
-  void add_strip(const Site& site, const Strip& strip);
-  template <Layer layer>
-  void add_facet(Point cell, size_t row, size_t column, Integral mean, bool is_seen, Tally& tally);
-  Integral mean_over(const std::array<Point, 4>& corners,
-                     const std::array<Integral, 4>& edges) const;
-  void finish(Tile& tile) const;
+  void paint_cells(const Site& site, const Take& take, const Sighting& sighting, size_t plane,
+                   Tile& tile);
+  // Where strips overlap, the first is taken.
+  void pick_nearest(const Strip& strip, const Box& bounds, size_t input, int64_t size,
+                    std::byte* out, std::vector<bool>& done);
+  void interpolate(const Strip& strip, const Box& bounds, size_t input, float* out,
+                   std::vector<bool>& done);
 
   const Plan& plan_;
-  Mesh mesh_;
+  const Planes& planes_;
+  Mesh corners_, centres_;
   Horizon horizon_;
-  Integrals integrals_;
-  std::vector<Tally> tallies_;
+  Facets facets_;
+  Tallies tallies_;
+  AreaMeans area_means_;
+  PairMeans pair_means_;
+  Resampler resampler_;
+  Points points_;
+  std::vector<double> ranges_;
   std::vector<std::byte> samples_;
 };
-
-Tile empty_tile(const Plan& plan);
 
 }  // namespace ceos::map

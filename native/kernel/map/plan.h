@@ -1,7 +1,8 @@
-// All that makes one band of a map, as mapping/plan.py describes it.
+// All that makes a map, as mapping/plan.py describes it.
 // Places on the map count in cells from the corner of its canvas, which covers the whole scene.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "relief.h"
@@ -9,10 +10,29 @@
 
 namespace ceos::map {
 
-enum class Layer { Mean, Nearest, Flattened, LocalIncidence, Height, Mask };
+// model/layer_table.py names them.
+enum Class : uint8_t { kOutside, kValid, kLayover, kShadow, kNoDem, kGrazing };
 
-// mapping/bands.py names them.
-enum Class : uint8_t { kOutside, kValid, kLayover, kShadow, kNoDem };
+// What the geometry alone gives.
+enum class Ground { Mask, LocalIncidence, Height, Looks, GammaToSigma, East, North, Up };
+
+// Planes that come from one set of strips. pipeline.py explains the fields.
+struct Take {
+  enum class Method { None, Mean, Flattened, Nearest, Gslc, Pair };
+
+  Take(const Node& description, Host& host);
+
+  bool takes_points() const { return method == Method::Nearest || method == Method::Gslc; }
+  bool has(Ground layer) const { return std::count(ground.begin(), ground.end(), layer) > 0; }
+  bool needs_horizon() const {
+    return method == Method::Flattened || has(Ground::Mask) || has(Ground::GammaToSigma);
+  }
+
+  Method method;
+  size_t planes;               // of its channels
+  std::vector<Ground> ground;  // whose planes follow those
+  std::vector<Strip> strips, secondary;
+};
 
 struct PlacedRelief {
   PlacedRelief(const Node& description, Host& host)
@@ -38,19 +58,16 @@ struct Plan {
 
   Target target(Point cell, double height) const;
   Frame frame(Point cell) const;
-  bool reads_samples() const { return layer <= Layer::Flattened; }
 
-  Layer layer;
-  Sample sample;
-  double fill;         // outside the image
-  int64_t tile;        // cells along a side
-  int64_t split;       // facets along a cell's side
-  int64_t stride;      // facets between the nodes at which the geometry is solved
-  double flat_height;  // of the ground without a DEM, or of the sea where the geoid has a void
-  double void_height;  // at which ground with no height is looked for in the image
+  int64_t tile;         // cells along a side
+  int64_t split;        // facets along a cell's side
+  int64_t cell_stride;  // the same in cells, where a cell is one point
+  int64_t stride;       // facets between the nodes at which the geometry is solved
+  double flat_height;   // of the ground without a DEM, or of the sea where the geoid has a void
+  double void_height;   // at which ground with no height is looked for in the image
   std::optional<Lattice> normals;  // of the ellipsoid
   std::optional<PlacedRelief> dem, geoid;
-  std::vector<Strip> strips;
+  std::vector<Take> takes;
 };
 
 }  // namespace ceos::map

@@ -9,7 +9,7 @@ constexpr int64_t kBlock = Relief::kBlock;
 constexpr size_t kBlocksKept = 384;
 constexpr int64_t kMaxPatch = 64 << 20;
 
-int64_t block_of(int64_t index) { return index / kBlock - (index % kBlock < 0); }
+int64_t block_of(int64_t index) { return floor_divided(index, kBlock); }
 
 int64_t whole(double position) {
   require(std::abs(position) < 1e12, "a place in the DEM");
@@ -94,6 +94,10 @@ double ReliefPatch::smooth(Point place) const {
   }
   const double height = *pixel + catmull_rom(columns[0], columns[1], columns[2], columns[3], t.x);
   return std::isnan(height) ? linear(place) : height;
+}
+
+void ReliefPatch::smooth(const double* x, const double* y, size_t count, double* heights) const {
+  for (size_t i = 0; i < count; ++i) heights[i] = smooth({x[i], y[i]});
 }
 
 double ReliefPatch::linear(Point place) const {

@@ -26,6 +26,7 @@ class ReliefPatch {
  public:
   // Catmull-Rom, whose slopes are continuous. Beside a void it falls back on `linear`.
   double smooth(Point place) const;
+  void smooth(const double* x, const double* y, size_t count, double* heights) const;
   // NaN where the nearest pixel is a void. Other voids are left out of the mean.
   double linear(Point place) const;
   // Whether the nearest pixel was a void in the files.

@@ -36,10 +36,7 @@ bool may_show(const Plan& plan, const Strip& strip, const Box& cells) {
 }
 
 // From the relief within the greatest reach follows a shorter reach, and so on.
-Box surroundings_of(const Relief& dem, const Beam& beam, const Box& cells) {
-  Box tile;
-  for (const Point corner : corners(cells)) tile.include(beam.from_cell(corner));
-  tile = tile.grown(3 * beam.dem_spacing());
+Box surroundings_of(const Relief& dem, const Beam& beam, const Box& tile) {
   const Extremes own = dem.rough_extremes(beam.to_dem(tile));
   if (!own.any()) return tile;
   const double tangent = beam.distance / beam.altitude;
@@ -82,6 +79,12 @@ Beam::Beam(const Plan& plan, Point centre, const Sensor& sensor) : centre_(centr
   dem_per_y_ = in_pixels(-per_row_.x, per_column_.x);
 }
 
+Point Beam::to_cell(Point place) const {
+  const double area = per_column_.x * per_row_.y - per_row_.x * per_column_.y;
+  return {centre_.x + (place.x * per_row_.y - place.y * per_row_.x) / area,
+          centre_.y + (place.y * per_column_.x - place.x * per_column_.y) / area};
+}
+
 Box Beam::to_dem(const Box& box) const {
   return image_of(box, [&](Point place) { return to_dem(place); });
 }
@@ -91,29 +94,56 @@ double Beam::dem_spacing() const { return 1 / std::hypot(dem_per_x_.x, dem_per_x
 Site::Site(const Plan& plan, int64_t row, int64_t column) {
   const auto edge = [&](int64_t index) { return static_cast<double>(index * plan.tile); };
   cells = {{edge(column), edge(row)}, {edge(column + 1), edge(row + 1)}};
-  for (const Strip& strip : plan.strips) {
-    if (may_show(plan, strip, cells)) strips.push_back(&strip);
-  }
-  if (strips.empty() || !plan.dem) return;
-  const auto under = [&](const PlacedRelief& placed, const Box& box) {
-    return image_of(box, [&](Point cell) { return placed.pixels.point_at(cell); });
-  };
-  // The last nodes may lie beyond the tile.
-  const double overhang = 1 + static_cast<double>(plan.stride / plan.split);
-  if (plan.geoid) geoid = plan.geoid->relief.patch(under(*plan.geoid, cells.grown(overhang)));
-  Box needed = under(*plan.dem, cells);
-  if (plan.layer == Layer::Flattened || plan.layer == Layer::Mask) {
-    const Strip& strip = *strips.front();
+  Box needed = cells;
+  for (const Take& take : plan.takes) {
+    Sighting& own = sightings.emplace_back();
+    for (const Strip& strip : take.strips) {
+      if (may_show(plan, strip, cells)) own.strips.push_back(&strip);
+    }
+    for (const Strip& strip : take.secondary) {
+      if (may_show(plan, strip, cells)) own.secondary.push_back(&strip);
+    }
+    if (own.strips.empty() || !take.needs_horizon()) continue;
+    const Strip& strip = *own.strips.front();
     const Point seen = strip.locate(plan.target(cells.middle(), 0), {kUnknown, 0});
-    beam = Beam(plan, cells.middle(),
-                strip.sensor_at(std::isnan(seen.x) ? strip.image.middle() : seen));
-    sample_depth = strip.sample_depth();
-    surroundings = surroundings_of(plan.dem->relief, beam, cells);
-    const Box wider = beam.to_dem(surroundings);
-    needed.include(wider.least);
-    needed.include(wider.most);
+    own.beam = Beam(plan, cells.middle(),
+                    strip.sensor_at(std::isnan(seen.x) ? strip.image.middle() : seen));
+    own.sample_depth = strip.sample_depth();
+    for (const Point corner : corners(cells)) own.near.include(own.beam.from_cell(corner));
+    own.near = own.near.grown(2 * own.beam.dem_spacing() +
+                              8 * own.sample_depth * static_cast<double>(strip.looks.down));
+    own.surroundings = surroundings_of(plan.dem->relief, own.beam, own.near);
+    for (const Point corner : corners(own.surroundings)) needed.include(own.beam.to_cell(corner));
   }
-  dem = plan.dem->relief.patch(needed);
+  if (!is_empty()) gather_heights(plan, needed);
+}
+
+Site::Site(const Plan& plan, const Box& box) : cells(box) { gather_heights(plan, box); }
+
+void Site::gather_heights(const Plan& plan, const Box& box) {
+  const auto under = [&](const PlacedRelief& placed, double margin) {
+    return placed.relief.patch(
+        image_of(box.grown(margin), [&](Point cell) { return placed.pixels.point_at(cell); }));
+  };
+  if (plan.dem) dem = under(*plan.dem, 0);
+  // The last nodes may lie beyond the mesh.
+  if (plan.geoid) geoid = under(*plan.geoid, 2 + 2 * static_cast<double>(plan.cell_stride));
+}
+
+bool Site::is_empty() const {
+  return std::all_of(sightings.begin(), sightings.end(),
+                     [](const Sighting& each) { return each.strips.empty(); });
+}
+
+bool Site::concurrent() const {
+  for (const Sighting& each : sightings) {
+    for (const auto* strips : {&each.strips, &each.secondary}) {
+      for (const Strip* strip : *strips) {
+        if (!strip->channels.concurrent()) return false;
+      }
+    }
+  }
+  return true;
 }
 
 }  // namespace ceos::map

@@ -16,6 +16,7 @@ class Beam {
     const double x = cell.x - centre_.x, y = cell.y - centre_.y;
     return {x * per_column_.x + y * per_row_.x, x * per_column_.y + y * per_row_.y};
   }
+  Point to_cell(Point place) const;
   Point to_dem(Point place) const {
     return {in_dem_.x + place.x * dem_per_x_.x + place.y * dem_per_y_.x,
             in_dem_.y + place.x * dem_per_x_.y + place.y * dem_per_y_.y};
@@ -30,15 +31,30 @@ class Beam {
   Point centre_, per_column_, per_row_, in_dem_, dem_per_x_, dem_per_y_;
 };
 
-struct Site {
-  Site(const Plan& plan, int64_t row, int64_t column);
-
-  Box cells;
-  std::vector<const Strip*> strips;  // those that may show it
-  ReliefPatch dem, geoid;
+// How one take sees the tile.
+struct Sighting {
+  std::vector<const Strip*> strips, secondary;  // those that may show it
   Beam beam;
   double sample_depth = 0;  // metres of range
-  Box surroundings;         // in the beam's metres: all the ground that can hide it or lie over it
+  // In the beam's metres: the tile with the ground that shares its samples, and that with all the
+  // ground that can hide it or lie over it.
+  Box near, surroundings;
+};
+
+struct Site {
+  Site(const Plan& plan, int64_t row, int64_t column);
+  // With no strips: only the heights under some cells.
+  Site(const Plan& plan, const Box& box);
+
+  bool is_empty() const;
+  bool concurrent() const;
+
+  Box cells;
+  std::vector<Sighting> sightings;  // by take
+  ReliefPatch dem, geoid;
+
+ private:
+  void gather_heights(const Plan& plan, const Box& box);
 };
 
 }  // namespace ceos::map

@@ -1,17 +1,29 @@
 #include "strip.h"
 
+#include <algorithm>
+
 namespace ceos::map {
 
+Echo::Echo(const Node& description) {
+  if (!description.given()) return;
+  wavelength = description["wavelength"].number();
+  lines_run_in_range = description["lines_run_in_range"].flag();
+  const Node& terms = description["carrier"];
+  carrier = terms.at(0).number();
+  carrier_slope = {terms.at(1).number(), terms.at(2).number()};
+  range_band = description["range_band"].number();
+  require(wavelength > 0 && std::isfinite(carrier + carrier_slope.x + carrier_slope.y), "an echo");
+}
+
 Strip::Strip(const Node& description, Host& host)
-    : reader(description["band"].given() ? make_reader(description["band"], host) : Reader{}),
+    : channels(description["channels"], host),
+      looks(description["looks"]),
+      echo(description["echo"]),
       image(box_of(description["image"])),
       reach(box_of(description["reach"])),
       side(description["side"].number()),
-      model_(description["model"]),
-      looks_down_(description["looks"].at(0).integer()),
-      looks_across_(description["looks"].at(1).integer()) {
+      model_(description["model"]) {
   require(model_.fields() == 2 || model_.fields() == 8, "a strip's model");
-  require_size(looks_across_, looks_down_);
   const Box largest{{0, 0}, {kMaxSide + 1, kMaxSide + 1}};
   require(largest.holds(image.least) && largest.holds(image.most), "a strip's size");
 }
@@ -57,10 +69,17 @@ Point Strip::locate(const Target& target, Point guess) const {
   return {kUnknown, kUnknown};
 }
 
-Request Strip::request(Span lines, Span pixels, Output output) const {
-  return {Cells::regular(lines.begin * looks_down_, lines.size(), looks_down_),
-          Cells::regular(pixels.begin * looks_across_, pixels.size(), looks_across_),
-          std::move(output)};
+bool Strip::window_of(const Box& box, Span& lines, Span& pixels) const {
+  constexpr int64_t kMaxSamples = 32 << 20;
+  if (!box.meets(image)) return false;
+  const auto touched = [](double least, double most, double first, double end) {
+    return Span{static_cast<int64_t>(std::floor(std::max(least, first))),
+                static_cast<int64_t>(std::ceil(std::min(most, end)))};
+  };
+  pixels = touched(box.least.x, box.most.x, image.least.x, image.most.x);
+  lines = touched(box.least.y, box.most.y, image.least.y, image.most.y);
+  require(lines.size() * pixels.size() <= kMaxSamples, "a cell of the map holds too many samples");
+  return lines.size() > 0 && pixels.size() > 0;
 }
 
 }  // namespace ceos::map

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "lattice.h"
-#include "reader.h"
+#include "pipeline/channels.h"
 
 namespace ceos::map {
 
@@ -17,6 +17,16 @@ struct Sensor {
   Vector position, forward;
 };
 
+// What the phase of complex samples needs. pipeline.py explains the fields.
+struct Echo {
+  explicit Echo(const Node& description);
+
+  double wavelength = 1;
+  bool lines_run_in_range = false;
+  Point carrier_slope;
+  double carrier = 0, range_band = 1;
+};
+
 class Strip {
  public:
   Strip(const Node& description, Host& host);
@@ -27,20 +37,21 @@ class Strip {
   Sensor sensor_at(Point place) const;
   // The metres of range that a pixel spans.
   double sample_depth() const;
-  // The stored samples behind a rectangle of pixels.
-  Request request(Span lines, Span pixels, Output output) const;
+  // The whole pixels that a box touches. Says whether there are any.
+  bool window_of(const Box& box, Span& lines, Span& pixels) const;
 
-  const Reader reader;  // of linear values, or of stored samples
-  const Box image;      // the pixels that it has
-  const Box reach;      // the cells that they can show, at any height
-  const double side;    // 1 looks right, -1 left
+  const Channels channels;
+  const Looks looks;
+  const Echo echo;
+  const Box image;    // the pixels that it has
+  const Box reach;    // the cells that they can show, at any height
+  const double side;  // 1 looks right, -1 left
 
  private:
   Point miss(const Target& target, Point place) const;
 
   // The map's column and row; or the sensor, its direction, the distance ahead and the range.
   Lattice model_;
-  int64_t looks_down_, looks_across_;
 };
 
 }  // namespace ceos::map

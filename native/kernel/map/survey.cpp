@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "registration.h"
 #include "relief.h"
 
 namespace ceos::map {
@@ -103,9 +104,7 @@ class Rims {
   std::vector<Count> counts_;
 };
 
-}  // namespace
-
-std::vector<double> survey(const Node& question, Host& host) {
+std::vector<double> survey_heights(const Node& question, Host& host) {
   const Relief relief(question["relief"], host);
   const Rectangle window = rectangle_of(question["window"]), blocks = blocks_of(window);
   const int64_t cell = question["cell"].integer();
@@ -174,6 +173,15 @@ std::vector<double> survey(const Node& question, Host& host) {
   answer[2] = steps.share();
   if (has_wide_voids) rims.append_sea(answer);
   return answer;
+}
+
+}  // namespace
+
+std::vector<double> survey(const Node& question, Host& host) {
+  return named<decltype(&survey)>(question.kind(), "question",
+                                  {{"Heights", survey_heights},
+                                   {"Centroids", measure_centroids},
+                                   {"Offsets", measure_offsets}})(question, host);
 }
 
 }  // namespace ceos::map

@@ -1,7 +1,8 @@
-// What an open must know of a DEM or a geoid under a map. mapping/heights.py asks.
+// What an open must know of the pixels. registration.h has the questions about images, and this
+// the one about a DEM or a geoid, which mapping/terrain/raster.py asks.
 #pragma once
 
-#include "reader.h"
+#include "host.h"
 
 namespace ceos::map {
 

@@ -15,6 +15,7 @@ import typer
 
 from ..errors import CeosError, OptionError, optional_imports
 from ..export.vrt import vrt_text, write_vrt
+from ..model.options import parse
 from ..model.vocabulary import VOCABULARY
 from ..reading.dataset import Dataset
 from ..reading.destinations import format_named
@@ -105,6 +106,9 @@ def convert(
     stac: Annotated[
         bool, typer.Option("--stac", help="Write a STAC Item beside each output.")
     ] = False,
+    polsarpro: Annotated[
+        bool, typer.Option("--polsarpro", help="Write a matrix as a PolSARpro folder.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a layer as a Cloud Optimized GeoTIFF, geocoded if asked.
@@ -115,24 +119,36 @@ def convert(
     Examples:
       gdal-ceos convert product sigma0.tif --layer sigma0 --unit db
       gdal-ceos convert slc.zip map.tif --layer gamma0_rtc --dem dem.tif --resolution 25
+      gdal-ceos convert slc.zip maps/ --layer gamma0_rtc,mask,local_incidence --dem auto
       gdal-ceos convert downloads/*.zip maps/ --layer gamma0 --jobs 4
     """
     with optional_imports():
         from ..export import batch, workers
         from ..export.convert import convert as convert_product
-    is_folder = destination.endswith("/") or os.path.isdir(destination)
-    if len(sources) == 1 and not (scheduler or is_folder):
-        product = Dataset(sources[0], options)
+        from ..export.layer_sets import open_layers
+        from ..export.polsarpro import write_polsarpro
+    if polsarpro:
+        if len(sources) > 1 or stac:
+            raise OptionError("--polsarpro writes one product into one folder, with no STAC Item")
+        with progress_bar(destination) as progress:
+            write_polsarpro(
+                Dataset(sources[0], options).joined(), Path(destination), overwrite, progress
+            )
+        return
+    is_folder = destination.endswith(("/", os.sep)) or os.path.isdir(destination)
+    if len(sources) == 1 and not (scheduler or is_folder or batch.several_layers(options)):
+        path, chosen = parse(sources[0], options.items())
+        (product,) = open_layers([chosen.dataset_name(path)])
         if not product.scene.lists_products or Path(destination).suffix:
             with progress_bar(os.path.basename(destination)) as progress:
-                convert_product(product.joined(), Path(destination), overwrite, progress, stac)
+                convert_product(product, Path(destination), overwrite, progress, stac)
             return
     if not is_folder and (
         format_named(Path(destination)) or destination.endswith((".zip", ".tar"))
     ):
         raise OptionError(
-            f"{destination}: a batch is written to a folder, and this is named like a file; "
-            f"for a folder of that name, write {destination}/"
+            f"{destination}: several products or layers are written to a folder, and this is "
+            f"named like a file; for a folder of that name, write {destination}/"
         )
     if scheduler and jobs > 1:
         raise OptionError("--jobs is for this machine; a --scheduler has its own workers")
@@ -146,7 +162,8 @@ def convert(
     with progress_bar(f"{len(planned)} products") as progress, closing(outcomes):
         for job, status, messages in outcomes:
             counts[status] += 1
-            say(f"{status}: {job.source if status == 'failed' else job.destination}")
+            for named in [job.source] if status == "failed" else job.destinations:
+                say(f"{status}: {named}")
             for message in messages:
                 complain(f"  {message}")
             progress(counts.total() / len(planned))

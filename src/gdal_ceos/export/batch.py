@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,17 +15,23 @@ from ..errors import CeosError, CeosWarning, OptionError
 from ..formats.finding import find
 from ..model import options as vocabulary
 from ..model import paths
-from ..reading.dataset import Dataset
 from ..reading.filesystems import FileSystem
-from .convert import convert, item_beside, write_item
+from .cog import Progress
+from .convert import convert_layers
+from .items import item_beside, write_item
+from .layer_sets import open_layers, options_for
 from .provenance import SOURCE, has_changed, recorded_in, source_text
 
 
 class Job(NamedTuple):
-    source: str  # a dataset name, with all its options
-    destination: Path
+    sources: tuple[str, ...]  # a dataset name for each layer, with all its options
+    destinations: tuple[Path, ...]
     overwrite: bool
-    with_item: bool = False
+    item: Path | None = None
+
+    @property
+    def source(self) -> str:
+        return self.sources[0]
 
 
 class Outcome(NamedTuple):
@@ -42,21 +49,26 @@ def plan(
 ) -> list[Job]:
     """An output's name depends only on its source's and the options, so a rerun finds it."""
     jobs: dict[str, Job] = {}
+    several = several_layers(options)
+    options = {**options, "layer": None} if several else options
     for path, chosen in (each for source in sources for each in _products(source, options)):
         parent, name = os.path.split(os.path.normpath(paths.split_query(path)[0]))
         if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
             name = os.path.basename(parent)
         name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf|tiff?)$", "", name)
-        tags = [_tag(item) for item in chosen.without_map().as_text().split(",") if item]
+        layers = [options_for(layer, chosen) for layer in several] or [chosen]
+        outputs = tuple(folder / f"{'_'.join([name, *_tags(each)])}.tif" for each in layers)
+        item = folder / f"{name}.json" if several else item_beside(outputs[0])
+        has_item = with_item or (several and find_spec("pystac"))
         job = Job(
-            chosen.dataset_name(path),
-            folder / f"{'_'.join([name, *tags])}.tif",
+            tuple(each.dataset_name(path) for each in layers),
+            outputs,
             overwrite,
-            with_item,
+            item if has_item else None,
         )
-        if (other := jobs.setdefault(job.destination.name, job)) != job:
+        if (other := jobs.setdefault(outputs[0].name, job)) != job:
             raise OptionError(
-                f"{other.source} and {job.source} would both be written to {job.destination}"
+                f"{other.source} and {job.source} would both be written to {outputs[0]}"
             )
     return list(jobs.values())
 
@@ -72,20 +84,31 @@ def _products(source: str, options: Mapping[str, Any]) -> list[tuple[str, vocabu
     return [(path, chosen)]
 
 
-def _tag(option: str) -> str:
-    key, _, value = option.lower().partition("=")
-    return {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}.get(key, "") + value
+def several_layers(options: Mapping[str, Any]) -> list[str]:
+    """Those of a list such as "gamma0_rtc,mask", or none where it is only one."""
+    names = str(options.get("layer") or "").split(",")
+    parsed = (vocabulary.parse("--layer", [("layer", name)])[1].layer or "" for name in names)
+    return list(dict.fromkeys(parsed)) if len(names) > 1 else []
 
 
-def _difference(job: Job) -> str | None:
-    """How the output that exists differs from what the job would make."""
-    recorded = recorded_in(job.destination)
+def _tags(options: vocabulary.Options) -> list[str]:
+    heads = {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}
+    items = (
+        item.partition("=")
+        for item in options.without_map()._replace(secondary=None).as_text().lower().split(",")
+    )
+    return [heads.get(key, "") + value for key, _, value in items if key]
+
+
+def _difference(source: str, destination: Path) -> str | None:
+    """How the output that exists differs from what would be made."""
+    recorded = recorded_in(destination)
     if SOURCE not in recorded:
         return "it exists, but does not record what it was made from"
-    if recorded[SOURCE] != source_text(job.source):
+    if recorded[SOURCE] != source_text(source):
         return f"it was made from {recorded[SOURCE]}"
     try:
-        changed = has_changed(Dataset(job.source, {}, quiet=True).joined(), job.destination)
+        changed = has_changed(open_layers([source], quiet=True)[0], destination)
     except OptionError as error:
         return str(error)
     except CeosError:
@@ -93,28 +116,33 @@ def _difference(job: Job) -> str | None:
     return "its source, DEM or grid has changed since" if changed else None
 
 
-def run_job(job: Job) -> Outcome:
-    is_made = job.destination.is_file() and not job.overwrite
-    if is_made and (difference := _difference(job)):
-        return Outcome(
-            job, "failed", (f"{job.destination}: {difference}; --overwrite replaces it",)
-        )
-    status, failure = "skipped" if is_made else "converted", []
+def _work(job: Job, progress: Progress) -> str:
+    names = dict(zip(job.destinations, job.sources, strict=True))
+    made = [path for path in names if path.is_file() and not job.overwrite]
+    for path in made:
+        if difference := _difference(names[path], path):
+            raise OptionError(f"{path}: {difference}; --overwrite replaces it")
+    if wanted := [path for path in names if path not in made]:
+        layers = dict(zip(wanted, open_layers([names[path] for path in wanted]), strict=True))
+        convert_layers(layers, job.overwrite, progress, None if made else job.item)
+    if made and job.item and (_is_there(job.source) or not job.item.exists()):
+        write_item(dict(zip(names, open_layers(job.sources, quiet=True), strict=True)), job.item)
+    return "converted" if wanted else "skipped"
+
+
+def run_job(job: Job, progress: Progress = lambda done: None) -> Outcome:
+    failure = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CeosWarning)
         try:
-            if not is_made:
-                dataset = Dataset(job.source, {}).joined()
-                convert(dataset, job.destination, job.overwrite, with_item=job.with_item)
-            elif job.with_item and (
-                _is_there(job.source) or not item_beside(job.destination).exists()
-            ):
-                write_item(Dataset(job.source, {}, quiet=True).joined(), job.destination)
+            status = _work(job, progress)
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:
             status, failure = "failed", [f"{job.source}: a fault in gdal-ceos: {error!r}"]
-    said = [f"warning: {each.message}" for each in caught if each.category is CeosWarning]
+    said = dict.fromkeys(
+        f"warning: {each.message}" for each in caught if each.category is CeosWarning
+    )
     return Outcome(job, status, (*said, *failure))
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import struct
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _kernel
 from ..model.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from .pyramid import Planes, Pyramid
 
@@ -25,14 +26,15 @@ TILE = 512
 Progress = Callable[[float], None]  # of the fraction done
 _ROWS_REDUCED_AT_ONCE = 64
 _COPY_BYTES = 8 << 20
+_PLANES_IN_WHOLE_TILES = 3
 
 
 class Image(NamedTuple):
     width: int
     height: int
     tags: Tags
-    read: Callable[[range], Planes]  # whole rows
-    averages: bool = False
+    dtype: np.dtype[Any]  # as it is stored
+    averaged: int = 0  # the number of planes that it is given, if overviews are their means
     finish: Callable[[Planes], Planes] | None = None  # applied last, to the overviews too
     valid_rows: Callable[[range], NDArray[np.bool_]] | None = None  # gives the file a mask
 
@@ -41,16 +43,16 @@ def _predictor(dtype: np.dtype[Any]) -> int:
     return {"f": 3, "c": 1}.get(dtype.kind, 2)
 
 
-def _compressed(part: Planes, fill: Any) -> bytes:
+def _compressed(part: Planes, side: int) -> bytes:
     bands, rows, columns = part.shape
-    tile = np.empty((TILE, TILE, bands), part.dtype.newbyteorder("<"))
-    tile[rows:], tile[:, columns:], tile[:rows, :columns] = fill, fill, np.moveaxis(part, 0, -1)
-    if _predictor(part.dtype) == 3:  # the bytes in planes, from the most significant
-        words, tile = tile.view("<u4").reshape(TILE, -1), np.empty((TILE, 4, TILE * bands), "u1")
-        for plane in range(4):
-            tile[:, plane] = words >> (24 - 8 * plane)
-        tile = tile.reshape(TILE, -1, bands)
-    if _predictor(part.dtype) > 1:
+    tile = np.empty((side, side, bands), part.dtype)
+    tile[rows:] = tile[:, columns:] = np.nan if part.dtype.kind == "f" else 0
+    for band, plane in enumerate(part):
+        tile[:rows, :columns, band] = plane
+    if _predictor(part.dtype) == 3:
+        values, tile = tile, np.empty(tile.nbytes, np.uint8)
+        _kernel.predict(values, tile)
+    elif _predictor(part.dtype) == 2:
         tile[:, 1:] = tile[:, 1:] - tile[:, :-1]
     # Speckle has no repeats to search for, other than runs of no data.
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
@@ -60,7 +62,8 @@ def _compressed(part: Planes, fill: Any) -> bytes:
 class _Level:
     """Gathers rows into tiles, and appends those to a file."""
 
-    def __init__(self, width: int, height: int, image: Image, file: BinaryIO) -> None:
+    def __init__(self, width: int, height: int, image: Image, side: int, file: BinaryIO) -> None:
+        self._side = side
         self.width, self.height = width, height
         self.file = file
         self.places: list[list[tuple[int, int]]] = [[], []]  # of the image's tiles, and the mask's
@@ -73,24 +76,23 @@ class _Level:
         self._rows.append(rows)
         self._valid = np.concatenate([self._valid, valid])
         self._received += rows.shape[1]
-        while len(self._valid) >= TILE or (len(self._valid) and self._received == self.height):
+        while len(self._valid) >= self._side or (
+            len(self._valid) and self._received == self.height
+        ):
             held = self._rows[0] if len(self._rows) == 1 else np.concatenate(self._rows, axis=1)
-            self._write(held[:, :TILE], self._valid[:TILE], pool)
-            self._rows = [held[:, TILE:].copy()] if held.shape[1] > TILE else []
-            self._valid = self._valid[TILE:]
+            self._write(held[:, : self._side], self._valid[: self._side], pool)
+            self._rows = [held[:, self._side :].copy()] if held.shape[1] > self._side else []
+            self._valid = self._valid[self._side :]
 
     def _write(self, rows: Planes, valid: NDArray[np.bool_], pool: Executor) -> None:
         def pack(left: int) -> bytes:
-            part, finish = rows[:, :, left : left + TILE], self._image.finish
-            with np.errstate(all="ignore"):
-                return _compressed(
-                    finish(part) if finish else part, np.nan if part.dtype.kind == "f" else 0
-                )
+            part, finish = rows[:, :, left : left + self._side], self._image.finish
+            return _compressed(finish(part) if finish else part, self._side)
 
-        bits = np.zeros((TILE, TILE // 8), np.uint8)
+        bits = np.zeros((self._side, self._side // 8), np.uint8)
         bits[: len(valid)] = valid[:, np.newaxis] * 255
         masks = [zlib.compress(bits.data)] if self._image.valid_rows else []
-        for tile in pool.map(pack, range(0, self.width, TILE)):
+        for tile in pool.map(pack, range(0, self.width, self._side)):
             for places, data in zip(self.places, [tile, *masks], strict=False):
                 places.append((self.file.tell() + 4, len(data)))
                 self.file.write(struct.pack("<I", len(data)) + data + data[-4:])
@@ -98,7 +100,7 @@ class _Level:
     def tags(
         self, start: int, is_mask: bool, is_overview: bool, is_big: bool, predictor: int
     ) -> Tags:
-        count = -(-self.width // TILE) * -(-self.height // TILE)
+        count = -(-self.width // self._side) * -(-self.height // self._side)
         offsets, sizes = zip(*(self.places[is_mask] or [(0, 0)] * count), strict=True)
         own = self._image.tags
         if is_mask:
@@ -111,8 +113,8 @@ class _Level:
             257: Tag(LONG, (self.height,)),
             259: Tag(SHORT, (8,)),
             317: Tag(SHORT, (1 if is_mask else predictor,)),
-            322: Tag(SHORT, (TILE,)),
-            323: Tag(SHORT, (TILE,)),
+            322: Tag(SHORT, (self._side,)),
+            323: Tag(SHORT, (self._side,)),
             324: Tag(LONG8 if is_big else LONG, tuple(start + offset for offset in offsets)),
             325: Tag(LONG, sizes),
         }
@@ -126,40 +128,66 @@ def _preamble(has_mask: bool) -> bytes:
     return f"GDAL_STRUCTURAL_METADATA_SIZE={len(text):06} bytes\n{text}".encode()
 
 
-def _read_ahead(image: Image, reader: Executor) -> Iterator[tuple[range, Planes]]:
-    """The next rows are read while the last are compressed."""
-    spans = [range(top, min(top + TILE, image.height)) for top in range(0, image.height, TILE)]
-    coming = [reader.submit(image.read, spans[0])]
-    for span, following in zip(spans, [*spans[1:], None], strict=True):
-        coming[0].exception()  # waits
-        if following:
-            coming.append(reader.submit(image.read, following))
-        yield span, coming.pop(0).result()
+class CogWriter:
+    """Takes rows in order. The overviews wait in files beside `path` until the image is written."""
 
-
-def write_cog(path: Path, image: Image, progress: Progress) -> None:
-    """The overviews wait in files beside `path` until the image has been written."""
-    sizes = [(image.width, image.height)]
-    while max(sizes[-1]) > TILE:
-        sizes.append(((sizes[-1][0] + 1) // 2, (sizes[-1][1] + 1) // 2))
-    paths = [path, *(path.with_name(f"overview{n}") for n in range(1, len(sizes)))]
-    with ExitStack() as stack:
+    def __init__(self, path: Path, image: Image, side: int, stack: ExitStack) -> None:
+        self._image = image
+        sizes = [(image.width, image.height)]
+        while max(sizes[-1]) > TILE:
+            sizes.append(((sizes[-1][0] + 1) // 2, (sizes[-1][1] + 1) // 2))
+        paths = [path, *(path.with_name(f"overview{n}") for n in range(1, len(sizes)))]
         files = [stack.enter_context(each.open("w+b")) for each in paths]
-        levels = [_Level(*size, image, file) for size, file in zip(sizes, files, strict=True)]
+        self._levels = [
+            _Level(*size, image, side, file) for size, file in zip(sizes, files, strict=True)
+        ]
+        self._values, self._masks = (
+            Pyramid(sizes, image.averaged),
+            Pyramid([(1, h) for _, h in sizes], 0),
+        )
+
+    def add(self, span: range, rows: Planes, pool: Executor) -> None:
+        valid = self._image.valid_rows(span) if self._image.valid_rows else np.ones(len(span), bool)
+        self._levels[0].add(rows, valid, pool)
+        for at in range(0, len(span), _ROWS_REDUCED_AT_ONCE):
+            part = slice(at, at + _ROWS_REDUCED_AT_ONCE)
+            halves = (
+                self._values.reduced(rows[:, part]),
+                self._masks.reduced(valid[None, part, None]),
+            )
+            for level, half, mask in zip(self._levels[1:], *halves, strict=True):
+                level.add(half, mask[0, :, 0], pool)
+
+    def close(self) -> None:
+        _assemble(self._levels, _predictor(self._image.dtype), self._image.valid_rows is not None)
+
+
+def write_cogs(
+    images: Mapping[Path, Image], read: Callable[[range], list[Planes]], progress: Progress
+) -> None:
+    """Images of one size, in one pass. `read` gives whole rows of each."""
+    (height,) = {image.height for image in images.values()}
+    # A row of tiles is held whole, so those of many planes are smaller.
+    side = (
+        TILE // 2
+        if sum(image.averaged for image in images.values()) > _PLANES_IN_WHOLE_TILES
+        else TILE
+    )
+    spans = [range(top, min(top + side, height)) for top in range(0, height, side)]
+    with ExitStack() as stack:
+        writers = [CogWriter(path, image, side, stack) for path, image in images.items()]
         pool = stack.enter_context(ThreadPoolExecutor(min(8, os.cpu_count() or 1)))
-        values, masks = Pyramid(sizes, image.averages), Pyramid([(1, h) for _, h in sizes], False)
-        for span, rows in _read_ahead(image, stack.enter_context(ThreadPoolExecutor(1))):
-            valid = image.valid_rows(span) if image.valid_rows else np.ones(len(span), bool)
-            levels[0].add(rows, valid, pool)
-            for at in range(0, len(span), _ROWS_REDUCED_AT_ONCE):
-                part = slice(at, at + _ROWS_REDUCED_AT_ONCE)
-                halves = values.reduced(rows[:, part]), masks.reduced(valid[None, part, None])
-                for level, half, mask in zip(levels[1:], *halves, strict=True):
-                    level.add(half, mask[0, :, 0], pool)
-            dtype = rows.dtype
-            del rows
-            progress(0.98 * span.stop / image.height)
-        _assemble(levels, _predictor(dtype), image.valid_rows is not None)
+        reader = stack.enter_context(ThreadPoolExecutor(1))
+        coming = reader.submit(read, spans[0])
+        for span, following in zip(spans, [*spans[1:], None], strict=True):
+            parts = coming.result()
+            if following:  # which is read while these are compressed
+                coming = reader.submit(read, following)
+            for writer in writers:
+                writer.add(span, parts.pop(0), pool)
+            progress(0.98 * span.stop / height)
+        for writer in writers:
+            writer.close()
 
 
 def _assemble(levels: list[_Level], predictor: int, has_mask: bool) -> None:

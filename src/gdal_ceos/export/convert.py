@@ -1,33 +1,42 @@
-"""Writes any layer as a Cloud Optimized GeoTIFF, in bounded memory.
+"""Writes layers as Cloud Optimized GeoTIFFs, in one pass and in bounded memory.
 
-Power stays linear through the overviews, and turns to decibels or amplitude last.
+The channels stay linear through the overviews, and are finished last.
 """
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import CeosError, optional_imports
+from .. import _kernel
+from ..errors import OptionError
 from ..model.description import Band
+from ..model.pipeline import Finish, merged
+from ..model.sources import plain
+from ..model.tiff import read_tags
 from ..reading.dataset import Dataset
 from ..reading.destinations import output_for, require_format
-from ..reading.filesystems.rasters import FAILURES
-from .cog import Image, Progress, write_cog
-from .provenance import digest_of, provenance
-from .tiff import describing_tags
+from ..reading.pixels import PixelReader
+from ..reading.tags import describing_tags
+from .cog import Image, Progress, write_cogs
+from .items import drafted_item, item_beside, remove_item_of
+from .provenance import provenance
 
-_FINISHES: dict[str, Callable[[Any], Any]] = {
-    "decibel": lambda power: np.where(power > 0, 10 * np.log10(power), np.nan),
-    "root": np.sqrt,
-}
+_CRS_TAGS = (34735, 34736, 34737)
+_ROWS_AT_ONCE = 128  # of each layer in turn, so that the tiles they share are still at hand
+
+
+class _Linear(NamedTuple):
+    """A dataset's linear planes, and the finishes that make its bands of them."""
+
+    bands: list[Band]
+    finishes: list[Finish]
 
 
 def convert(
@@ -37,80 +46,99 @@ def convert(
     progress: Progress = lambda done: None,
     with_item: bool = False,
 ) -> None:
-    step = dataset.bands()[0].derivation
-    items = {**dataset.description.metadata, **provenance(dataset)}
+    convert_layers(
+        {destination: dataset}, overwrite, progress, item_beside(destination) if with_item else None
+    )
+
+
+def convert_layers(
+    layers: Mapping[Path, Dataset], overwrite: bool, progress: Progress, item: Path | None
+) -> None:
+    """Layers of one product. `item` is the STAC Item to write for them all."""
     with ExitStack() as stack:
-        if with_item:  # drafted first and named last, so that it never describes a missing file
-            stack.enter_context(_drafted_item(dataset, destination, overwrite))
-        draft = stack.enter_context(output_for(dataset, destination, overwrite))
-        require_format(destination, "GeoTIFF")
-        try:
-            image = _linear_image(dataset, items)
-            write_cog(draft, image._replace(finish=step and _FINISHES.get(step.scale)), progress)
-        except FAILURES as error:
-            raise CeosError(f"{dataset.path}: cannot write {destination}: {error}") from None
-    if not with_item and _item_of(destination):
-        item_beside(destination).unlink()  # it describes what was replaced
+        if item:  # drafted first and named last, so that it never describes a missing file
+            stack.enter_context(drafted_item(layers, item, overwrite))
+        grids: dict[tuple[int, int], dict[Path, Dataset]] = {}
+        for destination, dataset in layers.items():
+            dataset.bands()
+            draft = stack.enter_context(output_for(dataset, destination, overwrite))
+            require_format(destination, "GeoTIFF")
+            grids.setdefault((dataset.description.width, dataset.description.height), {})[draft] = (
+                dataset
+            )
+        for drafts in grids.values():
+            _write(drafts, progress)
+    for destination in layers:
+        remove_item_of(destination, unless=item)
     progress(1.0)
 
 
-def _item_of(output: Path) -> dict[str, Any] | None:
-    """The Item beside it, if that is of this file alone."""
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        item: dict[str, Any] = json.loads(item_beside(output).read_bytes())
-        names = [re.split(r"[/\\]", asset["href"])[-1] for asset in item["assets"].values()]
-        return item if "stac_version" in item and names == [output.name] else None
-    return None
+def _write(drafts: Mapping[Path, Dataset], progress: Progress) -> None:
+    datasets = list(drafts.values())
+    piped = [each for each in datasets if each.description.pipeline]
+    whole = merged([each.description.pipeline for each in piped]) if len(piped) > 1 else None
+    shared = PixelReader(datasets[0].filesystem, (1, 1), whole) if whole else None
+    readers = [shared if shared and each in piped else each.reader for each in datasets]
+    linear = list(map(_linear, datasets))
+    columns = range(datasets[0].description.width)
+
+    def read(rows: range) -> list[NDArray[Any]]:
+        parts = [
+            np.empty((len(each.bands), len(rows), len(columns)), each.bands[0].sample)
+            for each in linear
+        ]
+        step = _ROWS_AT_ONCE if shared else len(rows)
+        for at in range(0, len(rows), step):
+            for reader, each, values in zip(readers, linear, parts, strict=True):
+                reader.read(each.bands, rows[at : at + step], columns, values[:, at : at + step])
+        return parts
+
+    write_cogs(dict(zip(drafts, map(_image, datasets, linear), strict=True)), read, progress)
 
 
-def item_beside(output: Path) -> Path:
-    return output.with_name(re.sub(r"(?i)\.tiff?$", "", output.name) + ".json")
+def _linear(dataset: Dataset) -> _Linear:
+    bands = dataset.bands()
+    if not dataset.description.averages:
+        return _Linear(bands, [])
+    if dataset.description.pipeline is None:
+        finishes = [Finish("value", (band.name,), scale=band.scale) for band in bands]
+        return _Linear([band.scaled("linear") for band in bands], finishes)
+    finishes = [band.finish for band in bands if band.finish]
+    names = dict.fromkeys(name for finish in finishes for name in finish.planes)
+    return _Linear(
+        [Band(name, "", None, finish=Finish("value", (name,))) for name in names], finishes
+    )
 
 
-def write_item(dataset: Dataset, output: Path) -> None:
-    """For an output that was made without one, or whose Item is of an earlier output."""
-    old = _item_of(output)
-    if old and old["properties"].get("gdal_ceos:digest") == digest_of(dataset):
-        return
-    with _drafted_item(dataset, output, overwrite=old is not None):
-        pass
+def _finished(linear: _Linear, dtype: np.dtype[Any], means: NDArray[Any]) -> NDArray[Any]:
+    out = np.empty((len(linear.finishes), *means.shape[1:]), dtype)
+    _kernel.finish(
+        list(map(plain, linear.finishes)), [band.name for band in linear.bands], means, out
+    )
+    return out
 
 
-@contextmanager
-def _drafted_item(dataset: Dataset, output: Path, overwrite: bool) -> Iterator[None]:
-    with optional_imports():
-        from .stac import output_item
-    with output_for(dataset, item_beside(output), overwrite) as draft:
-        draft.write_text(json.dumps(output_item(dataset, output), indent=2) + "\n")
-        yield
+def _valid_rows(dataset: Dataset, bands: Sequence[Band], rows: range) -> NDArray[np.bool_]:
+    """A GeoTIFF has one mask for all bands, so a line lost in any is masked."""
+    return np.asarray(np.all([dataset.reader.valid_lines(band, rows) for band in bands], axis=0))
 
 
-def _as_linear(band: Band) -> Band:
-    step = band.derivation
-    return band._replace(derivation=step._replace(scale="linear")) if step else band
-
-
-def _linear_image(dataset: Dataset, items: Mapping[str, str]) -> Image:
-    width, height = dataset.description.width, dataset.description.height
-    bands = [_as_linear(band) for band in dataset.bands()]
-
-    def read(rows: range) -> NDArray[Any]:
-        values = np.empty((len(bands), len(rows), width), dataset.dtype)
-        for band, plane in zip(bands, values, strict=True):
-            dataset.reader.read(band, rows, range(width), plane)
-        return values
-
-    def valid_rows(rows: range) -> NDArray[np.bool_]:
-        """A GeoTIFF has one mask for all bands, so a line lost in any is masked."""
-        return np.asarray(
-            np.all([dataset.reader.valid_lines(band, rows) for band in bands], axis=0)
-        )
-
+def _image(dataset: Dataset, linear: _Linear) -> Image:
+    description, keys = dataset.description, None
+    if grid := description.map_grid:
+        model = dataset.filesystem.rasters.tiff_in(grid.crs)  # GDAL knows GeoTIFF's keys best
+        keys = read_tags(lambda at, count: model[at : at + count], "", _CRS_TAGS)
+        if _CRS_TAGS[0] not in keys:
+            raise OptionError(f"{description.entry}: a GeoTIFF cannot hold that CRS")
+    items = {**description.metadata, **provenance(dataset)}
     return Image(
-        width,
-        height,
-        describing_tags(dataset.description, bands, items),
-        read,
-        averages=bool(bands[0].derivation and bands[0].derivation.averages),
-        valid_rows=valid_rows if dataset.may_have_lost_lines() else None,
+        description.width,
+        description.height,
+        describing_tags(description, items, False, keys),
+        dataset.dtype,
+        averaged=len(linear.bands) if linear.finishes else 0,
+        finish=partial(_finished, linear, dataset.dtype) if linear.finishes else None,
+        valid_rows=partial(_valid_rows, dataset, linear.bands)
+        if dataset.may_have_lost_lines()
+        else None,
     )

@@ -9,7 +9,7 @@ from html import escape
 
 from ..errors import CeosError, optional_imports
 from ..formats.records.fields import printable
-from ..model.layers import PREVIEWS
+from ..model.layer_table import PREVIEWS
 from ..reading.dataset import Dataset
 from .summary import facts
 

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
+from xml.etree import ElementTree
+from xml.sax.saxutils import unescape
 
 from ..errors import FormatError
 from ..formats.records.fields import printable
 from ..geometry.wkt import name_in
 from ..model.paths import unsigned
+from ..model.tiff import read_tags
 from ..reading.dataset import Dataset
-from ..reading.filesystems.rasters import quietly_opened
 
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"
 INPUTS = "GDAL_CEOS_INPUTS_DIGEST"  # of all the tiles of the DEM, and of the whole grid
+_GDAL_METADATA = 42112
 _LARGEST_READ = 256 << 20
 
 
@@ -46,8 +50,8 @@ def has_changed(dataset: Dataset, output: Path) -> bool:
     if INPUTS in recorded or not dataset.description.inputs:
         return any(recorded.get(key, now[key]) != now[key] for key in (DIGEST, INPUTS))
     # An earlier release recorded less, so the files' times and the size must tell the rest.
-    with quietly_opened(str(output), "GTiff") as made:
-        is_cut = made.shape != (dataset.description.height, dataset.description.width)
+    made = dataset.filesystem.raster(output.absolute().as_posix(), "GTiff")
+    is_cut = (made.height, made.width) != (dataset.description.height, dataset.description.width)
     named = dataset.options.dem, dataset.options.geoid, dataset.options.like
     tiles = (
         path for path in dataset.description.inputs if path not in named and os.path.isfile(path)
@@ -70,14 +74,19 @@ def _content(path: str | None) -> object:
 
 
 def recorded_in(path: Path) -> Mapping[str, str]:
-    try:
-        with quietly_opened(str(path), "GTiff") as output:
+    with suppress(FormatError, OSError, ElementTree.ParseError), path.open("rb") as file:
+
+        def read(offset: int, count: int) -> bytes:
+            file.seek(offset)
+            return file.read(count)
+
+        for tag in read_tags(read, str(path), [_GDAL_METADATA]).values():
+            items = ElementTree.fromstring(bytes(tag.values).rstrip(b"\0"))
             return {
-                key: text for key, text in output.tags().items() if key in (SOURCE, DIGEST, INPUTS)
+                item.get("name", ""): unescape(item.text or "", {"&quot;": '"'}) for item in items
             }
-    except FormatError:
-        return {}
+    return {}
 
 
-def digest_of(dataset: Dataset) -> str:
-    return _digest(provenance(dataset))
+def digest_of(datasets: Iterable[Dataset]) -> str:
+    return _digest(list(map(provenance, datasets)))

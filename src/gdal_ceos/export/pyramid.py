@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _kernel
+
 Planes = NDArray[Any]  # band, row, column
 
 
@@ -16,40 +18,44 @@ class Halver:
     Along an odd side the one narrow cell lies in the middle, so the half covers the same ground.
     """
 
-    def __init__(self, width: int, height: int, adds: bool) -> None:
-        self._lone_column, self._lone_row = (n // 4 * 2 if n % 2 else -1 for n in (width, height))
-        self._adds = adds
+    def __init__(self, width: int, height: int, planes: int) -> None:
+        """`planes` are the sums and the counts of the half. With none, nothing is summed."""
+        self._lone_row = height // 4 * 2 if height % 2 else -1
+        self._columns = np.arange(0, width, 2)
+        self._columns[width // 4 + 1 :] -= width % 2
+        self._planes = planes
         self._row = 0
         self._unpaired: Planes | None = None
 
     def __call__(self, rows: Planes) -> Planes:
         """Takes the next rows, and gives the rows of the half that they complete."""
         first, self._row = self._row, self._row + rows.shape[1]
-        if first <= self._lone_row < self._row:
-            rows = np.insert(rows, self._lone_row - first + 1, 0, axis=1)
         if self._unpaired is not None:
-            rows = np.concatenate([self._unpaired, rows], axis=1)
-        paired = rows.shape[1] // 2 * 2
-        self._unpaired = rows[:, paired:].copy() if paired < rows.shape[1] else None
-        rows = rows[:, :paired:2] + rows[:, 1:paired:2] if self._adds else rows[:, :paired:2]
-        if self._lone_column >= 0:
-            rows = np.insert(rows, self._lone_column + 1, 0, axis=2)
-        return rows[:, :, ::2] + rows[:, :, 1::2] if self._adds else rows[:, :, ::2]
+            rows, first = np.concatenate([self._unpaired, rows], axis=1), first - 1
+        cells, at = [], 0
+        while at + (has_second := int(first + at != self._lone_row)) < rows.shape[1]:
+            cells.append((at, has_second))
+            at += 1 + has_second
+        self._unpaired = rows[:, at:].copy() if at < rows.shape[1] else None
+        if not self._planes:
+            return rows[:, [row for row, _ in cells]][:, :, self._columns]
+        half = np.empty((self._planes, len(cells), len(self._columns)), np.float32)
+        if cells:
+            _kernel.halve(rows, cells, half)
+        return half
 
 
 class Pyramid:
     """Each level is the mean of all the valid pixels under it, or else their first."""
 
-    def __init__(self, sizes: list[tuple[int, int]], averages: bool) -> None:
-        self._halvers = [Halver(*size, adds=averages) for size in sizes[:-1]]
-        self._averages = averages
+    def __init__(self, sizes: list[tuple[int, int]], averaged: int) -> None:
+        """`averaged` is the number of planes, or 0 where they cannot be."""
+        self._halvers = [Halver(*size, 2 * averaged) for size in sizes[:-1]]
+        self._averages = averaged > 0
 
     def reduced(self, rows: Planes) -> list[Planes]:
         """The rows of each overview that these complete."""
         bands, levels = len(rows), []
-        if self._averages and self._halvers:
-            valid = ~np.isnan(rows)
-            rows = np.concatenate([np.where(valid, rows, 0), valid], dtype=np.float32)
         for halve in self._halvers:
             rows = halve(rows)
             with np.errstate(invalid="ignore"):

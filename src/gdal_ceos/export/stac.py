@@ -38,12 +38,14 @@ def stac_item(dataset: Dataset) -> dict[str, Any]:
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 
 
-def output_item(dataset: Dataset, output: Path) -> dict[str, Any]:
-    """Of a converted dataset. Its one asset is named after the layer, so that dates stack."""
-    item = _described(dataset, [dataset])
-    item.id = output.stem if item.id in output.stem else f"{item.id}-{output.stem}"
-    add_output(item, dataset, output)
-    item.properties["gdal_ceos:digest"] = digest_of(dataset)
+def output_item(layers: Mapping[Path, Dataset], name: str) -> dict[str, Any]:
+    """Of converted datasets. Each asset is named after its layer, so that dates stack."""
+    first = next(iter(layers.values()))
+    item = _described(first, [first])
+    item.id = name if item.id in name else f"{item.id}-{name}"
+    for output, dataset in layers.items():
+        add_output(item, dataset, output)
+    item.properties["gdal_ceos:digest"] = digest_of(layers.values())
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 
 

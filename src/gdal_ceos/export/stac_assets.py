@@ -18,9 +18,10 @@ from rasterio.crs import CRS
 
 from ..errors import CeosError
 from ..geometry.projections import epsg_code
-from ..model.description import Band, Description, FramedSource, RecordSource
-from ..model.layers import PREVIEWS
+from ..model.description import Band, Description
+from ..model.layer_table import PREVIEWS
 from ..model.paths import name_of
+from ..model.sources import FramedSource, RecordSource
 from ..reading.dataset import Dataset
 
 _CLASSIFICATION = "https://stac-extensions.github.io/classification/v2.0.0/schema.json"

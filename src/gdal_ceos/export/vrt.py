@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..clients import vrt
 from ..errors import CeosWarning
-from ..model.description import RecordSource
+from ..model.sources import RecordSource
 from ..reading.dataset import Dataset
 from ..reading.destinations import output_for, require_format
 
@@ -24,8 +24,10 @@ def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
     with output_for(source, path, overwrite) as draft:
         require_format(path, "VRT")
         draft.write_text(text, "utf-8")
-    samples = source.bands()[0].source
-    if isinstance(samples, RecordSource) and not vrt.is_within(samples.path, home):
+    samples = (band.source for band in source.bands())
+    if any(
+        isinstance(each, RecordSource) and not vrt.is_within(each.path, home) for each in samples
+    ):
         warnings.warn(
             f"{path}: GDAL 3.12 and later open a VRT of raw files only if it lies in or above "
             "their folder, unless GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE names it",

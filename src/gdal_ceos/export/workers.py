@@ -13,7 +13,6 @@ from contextlib import suppress
 from ..errors import CeosError, optional_imports
 from ..reading.outputs import remove_drafts
 from .batch import Job, Outcome, run_job
-from .convert import item_beside
 
 _ATTEMPTS = 2  # of a job whose process dies
 
@@ -49,7 +48,7 @@ def _in_processes(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
             del running[job]
             if process.returncode == 0:
                 return Outcome(job, *pickle.loads(answer))
-            for destination in (job.destination, item_beside(job.destination)):
+            for destination in filter(None, (*job.destinations, job.item)):
                 remove_drafts(destination)
         reason = said.decode(errors="replace").strip().rpartition("\n")[2]
         return Outcome(job, "failed", (f"{job.source}: its process died. {reason}",))

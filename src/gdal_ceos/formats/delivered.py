@@ -11,10 +11,11 @@ from ..errors import FormatError
 from ..geometry.geolocation import Gcp, Geolocation
 from ..geometry.map_grid import MapGrid
 from ..geometry.projections import epsg_code, wgs84_grid
-from ..model.description import SAMPLES, Band, Derivation, DriverSource, Source, class_band
+from ..model.description import SAMPLES, Band, class_band
 from ..model.gis import RasterFacts
 from ..model.limits import MAX_SIDE
 from ..model.scene import Raster
+from ..model.sources import Derivation, DriverSource, Source
 from .mission import Mission, Request
 from .names import Name
 from .records.text import Lookup, decode, fold

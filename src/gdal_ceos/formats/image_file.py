@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from ..errors import FormatError, TransferError
-from ..model.description import SAMPLES, RecordSource
+from ..model.description import SAMPLES
 from ..model.limits import MAX_SIDE
 from ..model.scene import LineField, LineRecords
+from ..model.sources import RecordSource
 from .records.common import Headed, ImageDescriptor
 from .records.fields import BinaryOrFloat, Field, Record
 from .storage import File

@@ -7,21 +7,26 @@ from collections.abc import Sequence
 
 from ..errors import CeosError, OptionError
 from ..geometry.arithmetic import NUMERICAL_FAILURES
-from ..model import layers
-from ..model.description import Band
+from ..model import layers, processing
 from ..model.gis import Gis
+from ..model.layer_table import needing
 from ..model.radiometry import Asker
 from ..model.scene import Raster, Scene
-from .bands import image_bands, terrain_band
+from .echoes import check_phase
 from .grid import Layout, Like
+from .pairs import Pair
 from .plan import Plan
-from .strips import Strip, strips_of
+from .strips import Dated, Strip, strips_of
+from .takes import layer_on_map
 
 _INFERENCE = "the product is taken as projected at height 0, which is an inference"
 _AS_ASKED = "the product is taken as projected at height {:g} m, as PROJECTION_HEIGHT says"
+_SAMPLES_IN_A_PAIRS_CELL = 36  # by default
 
 
-def geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tuple[Scene, Raster]:
+def geocoded(
+    gis: Gis, scenes: Sequence[Scene], second: Scene | None, asker: Asker, like: Like
+) -> tuple[Scene, Raster]:
     """The scene is the first, with what the map adds to it."""
     entry, options, _ = asker
     if options.geoid and not options.dem:
@@ -35,66 +40,80 @@ def geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tup
         if not options.dem:
             raise OptionError(f"{entry}: PROJECTION_HEIGHT has an effect only with a DEM")
     try:
-        return _geocoded(gis, scenes, asker, like)
+        return _geocoded(
+            gis, [_with_added_layers(each, asker) for each in scenes], second, asker, like
+        )
     except CeosError:
         raise
     except NUMERICAL_FAILURES as error:
         raise OptionError(f"{entry}: its geometry gives no map on that grid: {error}") from None
 
 
-def _geocoded(gis: Gis, scenes: Sequence[Scene], asker: Asker, like: Like) -> tuple[Scene, Raster]:
+def _with_added_layers(scene: Scene, asker: Asker) -> Scene:
+    added, options = list(scene.added_layers), asker.options
+    if options.layer == "GSLC":
+        check_phase(scene, asker.path, "GSLC")
+    if scene.sensor:
+        has_beta = options.layer == "GAMMA0_RTC" or (
+            scene.calibration and "BETA0" in scene.calibration.layers
+        )
+        added += [
+            name for name in needing("dem") if options.dem and (has_beta or name != "GAMMA0_RTC")
+        ]
+        is_slant = layers.is_complex(scene)
+        added += needing("sight") if options.dem or is_slant else []
+        added += needing("phase") if is_slant and "SCAN" not in scene.items else []
+    return scene._replace(added_layers=tuple(added))
+
+
+def _geocoded(
+    gis: Gis, scenes: Sequence[Scene], second: Scene | None, asker: Asker, like: Like
+) -> tuple[Scene, Raster]:
     entry, options, warn = asker
     scene, strips = scenes[0], _strips(gis, scenes, asker)
-    image = strips[0].raster
-    layout = Layout(gis, strips, asker, like)
-    if layout.is_own and not layout.is_cut:
-        return scene, image._replace(map_grid=layout.cells)
+    image, row = strips[0].raster, processing.row_for(scene, options)
+    has_phase = bool(options.secondary) and layers.is_complex(scene)
+    layout = Layout(gis, strips, asker, like, _SAMPLES_IN_A_PAIRS_CELL if has_phase else 1)
+    if layout.is_own and not layout.is_cut and not second:
+        own = processing.on_own_grid(scene, asker) or image
+        return scene, own._replace(map_grid=layout.cells)
     if options.layer is None and scene.mean_layer and not layout.is_own:
-        averaged = asker._replace(options=options._replace(layer=scene.mean_layer))
-        strips = _strips(gis, scenes, averaged)
-    if options.layer is None and image.bands[0].sample == "complex64":
+        strips = _strips(
+            gis, scenes, asker._replace(options=options._replace(layer=scene.mean_layer))
+        )
+    if options.layer is None and layers.is_complex(scene):
         warn(
             f"{entry}: with no LAYER this map holds the nearest complex samples, which show no "
             "backscatter; give LAYER=SIGMA0, GAMMA0_RTC or INTENSITY, or LAYER=DN to keep them"
         )
-    plan = Plan(gis, layout, strips, asker)
-    terrain = plan.terrain
-    is_flattened = terrain is not None and options.layer == "GAMMA0_RTC"
-    if terrain and options.layer in layers.TERRAIN_LAYERS and not is_flattened:
-        bands: tuple[Band, ...] = (terrain_band(plan, options.layer),)
-    else:
-        bands = image_bands(plan, strips, is_flattened)
+    dates, pair = [Dated(scene, strips)], None
+    if second:
+        second = second._replace(added_layers=scene.added_layers)
+        dates.append(Dated(second, _strips(gis, [second], asker)))
+        pair = Pair(gis, dates[0], dates[1], asker)
+    plan = Plan(gis, layout, strips, asker, pair.height_of_ambiguity if pair else None)
+    raster, more = layer_on_map(gis, plan, dates, pair, asker)
 
-    items = {k: text for k, text in scene.items.items() if not re.search("_SPACING|_LOOKS", k)}
-    items["RESAMPLING"] = "NEAREST" if bands[0].derivation is None else "AREA_PROJECTION"
+    items = {
+        k: text
+        for k, text in scene.items.items()
+        if not re.search("_SPACING|_LOOKS|_RESOLUTION", k)
+    } | more
     if options.layer in ("GAMMA0", "GAMMA0_RTC") and options.layer not in scene.own_layers:
-        items["GAMMA0_TYPE"] = "TERRAIN_FLATTENED" if is_flattened else "ELLIPSOID"
-    if terrain:
+        items["GAMMA0_TYPE"] = "TERRAIN_FLATTENED" if row.method == "flattened" else "ELLIPSOID"
+    if terrain := plan.terrain:
         height = options.projection_height
         note = _INFERENCE if height is None else _AS_ASKED.format(height)
         items |= terrain.items | ({"DEM_NOTE": note} if image.map_grid else {})
-    has_beta = scene.calibration and "BETA0" in scene.calibration.layers
-    added = {k: v for k, v in layers.TERRAIN_LAYERS.items() if has_beta or k != "GAMMA0_RTC"}
-    scene = scene._replace(
-        items=items,
-        terrain_layers=added if terrain else {},
-        inputs=(*(terrain.files if terrain else ()), *filter(None, [options.like])),
-        footprints=plan.footprints,
-    )
-    return scene, plan.raster._replace(bands=bands)
+    inputs = (*scene.inputs, *(terrain.files if terrain else ()), *filter(None, [options.like]))
+    return scene._replace(items=items, inputs=inputs, footprints=plan.footprints), raster
 
 
 def _strips(gis: Gis, scenes: Sequence[Scene], asker: Asker) -> list[Strip]:
     entry, options, _ = asker
-    read = options
-    if options.dem and options.layer in layers.TERRAIN_LAYERS and scenes[0].sensor:
-        is_flattened = options.layer == "GAMMA0_RTC"
-        if options.unit == "DB" and not is_flattened:
-            raise OptionError(f"{entry}: UNIT=DB does not apply to {options.layer}")
-        read = options._replace(layer="BETA0" if is_flattened else "INTENSITY")
     strips = []
     for scene in scenes:
-        raster = layers.select(scene, entry, read)
+        raster = layers.select(scene, entry, processing.of_image(scene, entry, options))
         if raster is None:
             raise OptionError(
                 f"{entry}: a map needs a LAYER: {', '.join(layers.layer_names(scene))}"

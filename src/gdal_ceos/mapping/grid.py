@@ -32,7 +32,10 @@ def middle_of(strips: Sequence[Strip]) -> Point:
 class Layout:
     """Cells of one size over the whole CRS. The dataset is a `window` of them."""
 
-    def __init__(self, gis: Gis, strips: Sequence[Strip], asker: Asker, like: Like) -> None:
+    def __init__(
+        self, gis: Gis, strips: Sequence[Strip], asker: Asker, like: Like, samples: int = 1
+    ) -> None:
+        """By default a cell holds so many `samples`."""
         entry, options, self._warn = asker
         self._entry, self._options = entry, options
         self.is_cut = False  # by a BBOX
@@ -60,7 +63,7 @@ class Layout:
             self.window = whole_cells(strips[0].box)
         else:
             self.projector.centre_on(self.middle)
-            step = self._step(strips)
+            step = self._step(strips, samples)
             self.cells = MapGrid((0.0, step, 0.0, 0.0, 0.0, -step), self.projector.wkt)
         if bbox := options.bbox and self._near_scene(options.bbox, strips):
             self.window, self.is_cut = self._around(bbox), True
@@ -131,13 +134,15 @@ class Layout:
             for (x, y), point in pairs
         )
 
-    def _step(self, strips: Sequence[Strip]) -> float:
-        """By default a cell has the area of a pixel."""
+    def _step(self, strips: Sequence[Strip], samples: int) -> float:
         points = self.projector.forward([place for strip in strips for place in strip.outline])
         count = len(points) // len(strips)
         area = sum(area_within(points[at : at + count]) for at in range(0, len(points), count))
         natural = float(f"{math.sqrt(area / sum(strip.pixel_count for strip in strips)):.3g}")
-        step, (left, bottom, right, top) = self._options.resolution or natural, bounds(points)
+        step, (left, bottom, right, top) = (
+            self._options.resolution or float(f"{natural * math.sqrt(samples):.3g}"),
+            bounds(points),
+        )
         if is_geographic(self.projector.wkt) and step > max(right - left, top - bottom):
             raise OptionError(
                 f"{self._entry}: RESOLUTION={step:g} is more than the whole scene, because this "

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 from ..errors import OptionError
 from ..geometry.arithmetic import NUMERICAL_FAILURES
@@ -12,7 +13,7 @@ from ..geometry.ellipsoid import ground_distance
 from ..geometry.lattice import Box, Lattice, Point, ring
 from ..geometry.locators import Locator
 from ..model.gis import Gis
-from ..model.layers import PREVIEWS
+from ..model.layer_table import PREVIEWS
 from ..model.options import Options
 from ..model.scene import Raster, Scene
 from .projector import Projector
@@ -125,3 +126,10 @@ def _surface(gis: Gis, raster: Raster, entry: str) -> Callable[[Sequence[Point]]
         raise OptionError(f"{entry}: it is not georeferenced, so it cannot be geocoded")
     surface = found.surface()
     return lambda points: [surface(x - 0.5, y - 0.5) for x, y in points]
+
+
+class Dated(NamedTuple):
+    """One date of a map."""
+
+    scene: Scene
+    strips: list[Strip]

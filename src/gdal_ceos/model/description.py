@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..geometry.geolocation import Geolocation
-from ..geometry.grid import Grid
-from ..geometry.lattice import Box, Lattice
 from ..geometry.map_grid import MapGrid
+from .pipeline import Finish, MapPlanes, Pipeline, unfiltered
+from .sources import Derivation, RecordSource, Source, plain
 
 Domains = Mapping[str, Mapping[str, str]]
 
@@ -28,181 +27,6 @@ def overview_factors(width: int, height: int) -> list[int]:
     return [2 << n for n in range(32) if max(width, height) > _SMALLEST_OVERVIEW_SIDE << n]
 
 
-def plain(value: Any) -> Any:
-    """Named tuples as dicts that name their `kind`, and other tuples as lists.
-
-    The numbers that JSON lacks become text.
-    """
-    if isinstance(value, tuple):
-        items = [plain(item) for item in value]
-        if not hasattr(value, "_fields"):
-            return items
-        return {"kind": type(value).__name__, **dict(zip(value._fields, items, strict=True))}
-    return repr(float(value)) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-class RecordSource(NamedTuple):
-    """Samples in records of one length. record_source.h explains the fields."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    start: int
-    stride: int
-    pixel_offset: int
-    lines_in_file: int  # whole records only
-    first_line: int = 0
-    marker: tuple[int, int] | None = None
-    lost: tuple[int, int] | None = None
-    counter: tuple[int, int] | None = None
-    shifted: bool = False  # bytes are lost or added after `lines_in_file` lines
-    big_endian: bool = True
-
-
-class DriverSource(NamedTuple):
-    """A band that one of GDAL's drivers decodes, or two as I and Q."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    driver: str
-    paired: bool = False
-    band: int = 1
-    prefix: str = ""  # makes the path the name of a subdataset
-    block: tuple[int, ...] | None = None  # with its block size, threads share what they decode
-
-
-class Piece(NamedTuple):
-    source: Source
-    left: int
-    top: int
-
-
-class JoinedSource(NamedTuple):
-    """The segments of a file, or the tiles of a mosaic."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    pieces: tuple[Piece, ...]
-    fill: float = math.nan  # between them; 0 where the samples have no NaN
-
-
-class FramedSource(NamedTuple):
-    """Real samples as float32, and NaN wherever a second raster has the value `outside`."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    values: Source
-    guide: Source
-    outside: float
-
-    @classmethod
-    def of(cls, values: Source, guide: Source, outside: float) -> FramedSource:
-        return cls(values.path, "float32", values.width, values.height, values, guide, outside)
-
-
-class AngledSource(NamedTuple):
-    """Amplitudes of sigma nought, turned by a raster of cosines. composite.h says how."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    amplitudes: Source
-    cosines: Source
-    use: str  # GAMMA0, BETA0 or INCIDENCE
-
-
-Window = tuple[int, int, int, int]  # left, top, right, bottom
-
-
-class HeightTile(NamedTuple):
-    """A file of heights, in metres once it is scaled. height_tiles.h explains the fields."""
-
-    source: DriverSource
-    scale: float
-    offset: float
-    first: tuple[float, float] = (0.0, 0.0)
-    step: tuple[float, float] = (1.0, 1.0)
-    covered: tuple[Window, ...] = ()
-
-
-class Shores(NamedTuple):
-    """Which wide voids are sea, in square cells."""
-
-    window: Window
-    cell: int
-    sea: str  # 1 or 0, row by row
-
-
-class Relief(NamedTuple):
-    """A DEM or a geoid."""
-
-    tiles: tuple[HeightTile, ...]
-    period: int  # columns round the world, or 0
-    sea: tuple[Window, ...] = ()  # known to be at height 0
-    span: int = 0  # pixels across the widest void that is filled
-    shores: Shores | None = None
-
-
-class PlacedRelief(NamedTuple):
-    relief: Relief
-    pixels: Lattice  # its column and row, over a map's canvas
-
-
-class MapStrip(NamedTuple):
-    """strip.h explains the fields."""
-
-    band: dict[str, Any] | None
-    image: Box
-    reach: Box
-    model: Lattice
-    side: float
-    looks: tuple[int, int]
-
-
-class MapSource(NamedTuple):
-    """Strips of images on a map grid. plan.h explains the fields."""
-
-    path: str
-    sample: str
-    width: int
-    height: int
-    origin: tuple[int, int]  # of the dataset, on the canvas
-    tile: int
-    split: int
-    stride: int
-    flat_height: float
-    void_height: float
-    normals: Lattice | None
-    dem: PlacedRelief | None
-    geoid: PlacedRelief | None
-    layer: str = "mean"
-    fill: float = math.nan
-    strips: tuple[MapStrip, ...] = ()
-
-
-Source = RecordSource | DriverSource | JoinedSource | FramedSource | AngledSource | MapSource
-
-
-class Derivation(NamedTuple):
-    """scale(gain × mean over the looks of (grid × (quantity + bias))), as in derived.h."""
-
-    quantity: str  # power, value, phase or one
-    scale: str = "linear"  # or root, or decibel
-    gain: float = 1.0
-    grid: Grid | None = None
-    bias: float = 0.0
-    nodata: float | None = None  # of the samples
-    averages: bool = True  # whether a mean of it makes sense
-
-
 class Band(NamedTuple):
     name: str
     description: str
@@ -216,8 +40,35 @@ class Band(NamedTuple):
     scaling: tuple[float, float] | None = None  # scale and offset, which the reader does not apply
     palette: tuple[tuple[int, ...], ...] = ()
 
+    finish: Finish | None = None  # of the dataset's pipeline, in place of a source
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether its values are samples as a file has them, or classes."""
+        return self.finish.rule == "stored" if self.finish else self.derivation is None
+
+    @property
+    def averages(self) -> bool:
+        return not self.is_stored and (self.derivation is None or self.derivation.averages)
+
+    @property
+    def scale(self) -> str:
+        step = self.finish or self.derivation
+        return step.scale if step else "linear"
+
+    @property
+    def polarization(self) -> str | None:
+        return self.metadata.get("", {}).get("POLARIMETRIC_INTERP")
+
+    def scaled(self, scale: str) -> Band:
+        if self.finish:
+            return self._replace(finish=self.finish._replace(scale=scale))
+        return self._replace(derivation=self.derivation and self.derivation._replace(scale=scale))
+
     @property
     def sample(self) -> str:
+        if self.finish:
+            return self.finish.sample
         return self.source.sample if self.source and not self.derivation else "float32"
 
     @property
@@ -232,7 +83,11 @@ class Band(NamedTuple):
 
     def for_kernel(self) -> dict[str, Any]:
         """What reader.cpp takes."""
-        return {"source": plain(self.source), "derivation": plain(self.derivation)}
+        return {
+            "source": plain(self.source),
+            "derivation": plain(self.derivation),
+            "finish": plain(self.finish),
+        }
 
 
 class Description(NamedTuple):
@@ -251,6 +106,26 @@ class Description(NamedTuple):
     bands: tuple[Band, ...] = ()  # none in a product that only lists its parts
     inputs: tuple[str, ...] = ()  # the user's other files: a DEM's tiles, a geoid, a grid
 
+    pipeline: Pipeline | None = None
+
+    @property
+    def is_resampled(self) -> bool:
+        return isinstance(unfiltered(self.pipeline), MapPlanes)
+
+    @property
+    def sample(self) -> str:
+        """All its bands have one type, one nodata value, and either all average or none does."""
+        (sample,) = {band.sample for band in self.bands}
+        return sample
+
+    @property
+    def nodata(self) -> float | None:
+        return next((band.nodata for band in self.bands if band.color != "Alpha"), None)
+
+    @property
+    def averages(self) -> bool:
+        return all(band.averages for band in self.bands)
+
     def geolocation(self) -> Geolocation | None:
         return self.geolocate() if self.geolocate else None
 
@@ -258,7 +133,7 @@ class Description(NamedTuple):
 def class_band(
     name: str,
     title: str,
-    source: Source,
+    source: Source | None,
     classes: Mapping[int, str],
     nodata: int | None,
     palette: tuple[tuple[int, ...], ...] = (),

@@ -17,3 +17,5 @@ MAX_TILES = 5_000  # of a DEM, or of a mosaic that is joined
 MAX_VRT_BYTES = 64 << 20  # of a DEM
 MAX_DOWNLOAD_BYTES = 512 << 20  # a tile, a geoid or a list of tiles
 MAX_DEM_PIXELS = 4_000_000_000  # under a map
+MAX_FILTER_SIZE = 63
+MAX_UNWRAPPED_CELLS = 50_000_000

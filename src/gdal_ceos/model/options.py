@@ -32,6 +32,10 @@ class Options(NamedTuple):
     dem: str | None = None
     geoid: str | None = None
     projection_height: float | None = None
+    polarimetry: str | None = None
+    filter: str | None = None
+    filter_size: int | None = None
+    secondary: str | None = None
 
     @property
     def is_map(self) -> bool:
@@ -55,7 +59,9 @@ class Options(NamedTuple):
         dem = self.dem
         if dem and dem != AUTO:
             dem = LIST_MARK.join(full(each) or "" for each in dem_names(dem, working_directory))
-        return self._replace(like=full(self.like), dem=dem, geoid=geoid)
+        return self._replace(
+            like=full(self.like), dem=dem, geoid=geoid, secondary=full(self.secondary)
+        )
 
     def factor_for(self, polarization: str) -> float | None:
         given = self.calibration_factor

@@ -11,9 +11,11 @@ from ..geometry.geolocation import Geolocation
 from ..geometry.grid import Grid
 from ..geometry.locators import Locator
 from ..geometry.map_grid import MapGrid
-from .description import Band, RecordSource, Source
+from .description import Band
 from .metadata import Metadata
 from .options import Options
+from .pipeline import Pipeline
+from .sources import RecordSource, Source
 
 if TYPE_CHECKING:
     from ..geometry.orbit import Orbit
@@ -27,6 +29,8 @@ class Raster(NamedTuple):
     bands: tuple[Band, ...]
     map_grid: MapGrid | None = None
     geolocate: Callable[[], Geolocation | None] | None = None
+
+    pipeline: Pipeline | None = None
 
     def coarsened(self, across: float, down: float) -> Raster:
         """The same georeferencing, for pixels that are this many times as large."""
@@ -121,7 +125,9 @@ class Scene(NamedTuple):
     slant_range: Callable[[], Grid | None] | None = None
     line_time: Callable[[], LineTimes | None] | None = None
     sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
-    terrain_layers: Mapping[str, str] = {}  # titles of those that a DEM adds
+    added_layers: tuple[str, ...] = ()  # those that a map, a DEM or a second date adds
+    doppler: tuple[float, ...] = ()  # the header's centroid: Hz, by km of slant range
+    twin: Scene | None = None  # a second date on the very same grid
     lines_run_in_range: bool = False  # as in a SICD; `slant_range` and `line_time` are then turned
     inputs: tuple[str, ...] = ()  # the files that the options name
     footprints: Callable[[], list[list[tuple[float, float]]]] | None = None  # of a map's images

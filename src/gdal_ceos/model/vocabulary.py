@@ -9,12 +9,14 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .layer_table import LAYERS
-from .limits import MAX_SIDE
+from .limits import MAX_FILTER_SIZE, MAX_SIDE
 
 POLARIZATIONS = ("HH", "HV", "VH", "VV")
 GEOIDS = ("EGM96", "EGM2008", "NONE")
 AUTO = "AUTO"
 LIST_MARK = "|"  # between the tiles of a DEM
+POLARIMETRIES = ("C2", "C3", "T3", "PAULI", "H_A_ALPHA", "YAMAGUCHI")
+FILTERS = ("BOXCAR", "REFINED_LEE")
 _IN_NAMES = " (in a dataset name, a value with , or : goes in double quotes)"
 
 
@@ -73,6 +75,11 @@ def _polarizations(raw: Any) -> tuple[str, ...]:
 def _count(raw: Any) -> int:
     _need((number := int(_text(raw))) >= 0)
     return number
+
+
+def _filter_size(raw: Any) -> int:
+    _need(3 <= (size := int(_text(raw))) <= MAX_FILTER_SIZE and size % 2)
+    return size
 
 
 def _number(least: float, most: float) -> Callable[[Any], float]:
@@ -230,5 +237,32 @@ VOCABULARY = {
         _number(-1000, 10_000),
         _spelled_number,
         makes_map=True,
+    ),
+    "polarimetry": Option(
+        "A matrix of the complex polarisations, or a decomposition of it",
+        "NAME",
+        ", ".join(POLARIMETRIES),
+        _word(*POLARIMETRIES),
+        choices=POLARIMETRIES,
+    ),
+    "filter": Option(
+        "A speckle filter",
+        "boxcar|refined_lee",
+        " or ".join(FILTERS),
+        _word(*FILTERS),
+        choices=FILTERS,
+    ),
+    "filter_size": Option(
+        "The filter's window, in the dataset's pixels; 7 by default",
+        "N",
+        f"an odd number from 3 to {MAX_FILTER_SIZE}",
+        _filter_size,
+    ),
+    "secondary": Option(
+        "Another date's product, which makes a pair",
+        "PRODUCT",
+        f"the name of a product{_IN_NAMES}",
+        _name(),
+        names_file=True,
     ),
 }

@@ -29,10 +29,11 @@ class Dataset:
         options: Mapping[str, Any],
         storage_options: Mapping[str, Any] | None = None,
         quiet: bool = False,
+        filesystem: FileSystem | None = None,
     ) -> None:
         """A `quiet` open leaves out the warnings that an earlier one gave."""
         self.storage_options = storage_options
-        self.filesystem = FileSystem(storage_options)
+        self.filesystem = filesystem or FileSystem(storage_options)
         muted = [quiet]
 
         def warn(message: str) -> None:
@@ -52,7 +53,9 @@ class Dataset:
         self.path = self.description.entry
         self.name = self.options.dataset_name(self.path)
         self.asked_as = opened.asked.dataset_name(self.path)
-        self.reader = PixelReader(self.filesystem, self.description.looks)
+        self.reader = PixelReader(
+            self.filesystem, self.description.looks, self.description.pipeline
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Dataset, (self.name, {}, self.storage_options, True)
@@ -79,7 +82,13 @@ class Dataset:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return np.dtype(self.bands()[0].sample)
+        self.bands()
+        return np.dtype(self.description.sample)
+
+    @property
+    def nodata(self) -> float | None:
+        self.bands()
+        return self.description.nodata
 
     def bands(self, wanted: Bands = None) -> list[Band]:
         """By name, or by number from 1. An error where a part is still to be chosen."""
@@ -89,7 +98,7 @@ class Dataset:
             raise OptionError(f"{self.path}: it has no bands of its own; open one of\n  {choices}")
         if wanted is None:
             return list(bands)
-        by_key = {key: b for n, b in enumerate(bands, 1) for key in (b.name, str(n))}
+        by_key = {key: b for n, b in enumerate(bands, 1) for key in (b.name.upper(), str(n))}
         keys = [wanted] if isinstance(wanted, (str, int)) else wanted
         if unknown := [str(key) for key in keys if str(key).upper() not in by_key]:
             names = ", ".join(band.name for band in bands)
@@ -108,8 +117,7 @@ class Dataset:
             out = np.empty(shape, self.dtype)
         elif out.shape != shape or not np.can_cast(self.dtype, out.dtype, "same_kind"):
             raise OptionError(f"{self.path}: out must have shape {shape} and hold {self.dtype}")
-        for band, plane in zip(chosen, out, strict=True):
-            self.reader.read(band, rows, columns, plane)
+        self.reader.read(chosen, rows, columns, out)
         return out
 
     def read_means(self, down: int, across: int) -> NDArray[Any]:
@@ -118,16 +126,16 @@ class Dataset:
         looks = description.looks[0] * down, description.looks[1] * across
         rows, columns = range(description.height // down), range(description.width // across)
         out = np.empty((len(self.bands()), len(rows), len(columns)), self.dtype)
-        reader = PixelReader(self.filesystem, looks)
-        for band, plane in zip(self.bands(), out, strict=True):
-            reader.read(band, rows, columns, plane)
+        PixelReader(self.filesystem, looks, description.pipeline).read(
+            self.bands(), rows, columns, out
+        )
         return out
 
     def read_mask(
         self, window: Any = None, bands: Bands = None, values: NDArray[Any] | None = None
     ) -> NDArray[np.bool_]:
         """`values` are those of the same window, where they have been read already."""
-        chosen, nodata = self.bands(bands), self.bands()[0].nodata
+        chosen, nodata = self.bands(bands), self.nodata
         if nodata is not None:
             values = self.read(window, bands) if values is None else values
             return np.asarray(~np.isnan(values) if np.isnan(nodata) else values != nodata)

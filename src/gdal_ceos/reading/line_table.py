@@ -24,7 +24,7 @@ def read_line_table(
     source, extent = records.sources[band], max(f.offset + f.size for f in records.fields)
     raw, width = np.zeros((len(rows), extent), np.uint8), min(records.reach, extent)
     prefixes = source._replace(sample="uint8", width=width, pixel_offset=0)
-    reader.read(Band("", "", prefixes), rows, range(width), raw[:, :width])
+    reader.read([Band("", "", prefixes)], rows, range(width), raw[np.newaxis, :, :width])
 
     def column(offset: int, size: int) -> NDArray[np.int64]:
         return raw[:, offset : offset + size].copy().view(f">i{size}")[:, 0].astype(np.int64)

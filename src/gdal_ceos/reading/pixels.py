@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from .. import _kernel
 from ..errors import OptionError
 from ..model.description import Band
+from ..model.pipeline import Pipeline
+from ..model.sources import plain
 from .filesystems import FileSystem, kernel_errors
 
 _STAGING_BYTES = 16 << 20
@@ -54,41 +57,52 @@ def _axis(selection: Any, size: int) -> range:
 class PixelReader:
     """Safe across threads. Files open at the first read."""
 
-    def __init__(self, filesystem: FileSystem, looks: tuple[int, int]) -> None:
+    def __init__(
+        self, filesystem: FileSystem, looks: tuple[int, int], pipeline: Pipeline | None = None
+    ) -> None:
         self._host = filesystem
         self._looks = looks
+        self._pipeline = pipeline
+        self._planes: _kernel.Planes | None = None
         self._readers: dict[int, tuple[Band, _kernel.Reader]] = {}  # by the band's identity
         self._lock = threading.Lock()
 
     def close(self) -> None:
-        self._readers = {}
+        with self._lock:
+            self._readers, self._planes = {}, None
 
     def kernel_reader(self, band: Band) -> _kernel.Reader:
         with self._lock:
+            if self._pipeline and self._planes is None:
+                self._planes = _kernel.Planes(plain(self._pipeline), self._host)
             if id(band) not in self._readers:
-                self._readers[id(band)] = band, _kernel.Reader(band.for_kernel(), self._host)
+                self._readers[id(band)] = (
+                    band,
+                    _kernel.Reader(band.for_kernel(), self._host, self._planes),
+                )
             return self._readers[id(band)][1]
 
-    def read(self, band: Band, rows: range, columns: range, out: NDArray[Any]) -> None:
+    def read(self, bands: Sequence[Band], rows: range, columns: range, out: NDArray[Any]) -> None:
+        """The bands are of one type, and what they share is worked out once."""
         if out.size == 0:
             return
-        if rows.step == columns.step == 1 and out.dtype == np.dtype(band.sample):
-            self._fill(band, rows.start, columns.start, out)
+        (sample,) = {band.sample for band in bands}
+        if rows.step == columns.step == 1 and out.dtype == np.dtype(sample):
+            self._fill(bands, rows.start, columns.start, out)
             return
         # Another type or a step goes through a buffer of bounded size.
         left, right = sorted((columns[0], columns[-1]))
         across = right - left + 1
-        down = max(1, _STAGING_BYTES // (8 * across)) if rows.step == 1 else 1
+        down = max(1, _STAGING_BYTES // (8 * across * len(bands))) if rows.step == 1 else 1
         for at in range(0, len(rows), down):
-            staged = np.empty((min(down, len(rows) - at), across), band.sample)
-            self._fill(band, rows[at], left, staged)
-            out[at : at + down] = staged[:, :: columns.step]
+            staged = np.empty((len(bands), min(down, len(rows) - at), across), sample)
+            self._fill(bands, rows[at], left, staged)
+            out[:, at : at + down] = staged[:, :, :: columns.step]
 
-    def _fill(self, band: Band, top: int, left: int, out: NDArray[Any]) -> None:
+    def _fill(self, bands: Sequence[Band], top: int, left: int, out: NDArray[Any]) -> None:
         with kernel_errors():
-            self.kernel_reader(band).read(
-                self._looks, (top * self._looks[0], left * self._looks[1]), out
-            )
+            origin = top * self._looks[0], left * self._looks[1]
+            _kernel.read(list(map(self.kernel_reader, bands)), self._looks, origin, out)
 
     def may_have_lost_lines(self, band: Band) -> bool:
         with kernel_errors():
@@ -98,7 +112,7 @@ class PixelReader:
         if not band.masks_lost_lines or band.source is None or not rows:
             return np.ones(len(rows), bool)
         top, bottom = sorted((rows[0], rows[-1]))
-        mask = np.empty((bottom - top + 1, 1), np.uint8)
+        mask = np.empty((1, bottom - top + 1, 1), np.uint8)
         with kernel_errors():
-            self.kernel_reader(band).read_line_mask((top, 0), mask)
-        return mask[:: rows.step, 0] > 0
+            _kernel.read([_kernel.line_mask([self.kernel_reader(band)])], (1, 1), (top, 0), mask)
+        return mask[0, :: rows.step, 0] > 0

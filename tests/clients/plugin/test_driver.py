@@ -15,7 +15,7 @@ from rasterio.vrt import WarpedVRT
 from support import MAP, field, metres_between, one, open_quietly, patch, run, sibling, stack
 
 import gdal_ceos
-from gdal_ceos.model.layers import PREVIEWS, TERRAIN_LAYERS
+from gdal_ceos.model.layer_table import PREVIEWS, needing
 from gdal_ceos.model.options import Options
 from gdal_ceos.samples import KINDS
 
@@ -352,5 +352,5 @@ def test_layer_is_a_list_that_holds_every_layer(make):
     offered = gdal.GetDriverByName("CEOS_PRODUCT").GetMetadataItem("DMD_OPENOPTIONLIST")
     listed = {value.text for value in ElementTree.fromstring(offered).find("*[@name='LAYER']")}
     layers = {layer for kind in KINDS for layer in gdal_ceos.open(make(kind).entry).layers}
-    assert listed == layers | set(TERRAIN_LAYERS) | set(PREVIEWS)
+    assert listed == layers | set(needing("dem", "phase", "pair", "unwrapping")) | set(PREVIEWS)
     assert run("gdalinfo", "-oo", "LAYER=sigma0", make("alos2-l15").entry).stderr == ""

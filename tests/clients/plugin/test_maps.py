@@ -41,7 +41,13 @@ def test_a_map_lists_its_layers_under_names_that_open_anywhere(hills, tmp_path, 
     monkeypatch.chdir("/")
     name = next(name for name, title in listed if "layover" in title)
     report = json.loads(run("gdalinfo", "-json", "-checksum", name).stdout)
-    assert report["bands"][0]["categories"][1:] == ["valid", "layover", "shadow", "no DEM"]
+    assert report["bands"][0]["categories"][1:] == [
+        "valid",
+        "layover",
+        "shadow",
+        "no DEM",
+        "barely lit",
+    ]
     assert "JGD2011" in report["coordinateSystem"]["wkt"]
 
 

@@ -15,9 +15,9 @@ from itertools import zip_longest
 from typing import Any, BinaryIO
 
 from ...errors import CeosError, DeniedError, FormatError, TransferError
-from ...model.description import plain
 from ...model.gis import RasterFacts
 from ...model.options import PREFIX, Options, parse
+from ...model.sources import plain
 from ...model.vocabulary import LIST_MARK, VOCABULARY
 from ...opening import open_dataset
 from . import wire

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ...geometry.projections import WGS84_WKT
-from ...model.description import Band, Domains, plain
+from ...model.description import Band, Domains
 from ...model.metadata import flattened, with_geolocation
 from ...model.paths import parent_of
+from ...model.sources import plain
 from ...opening import Opened
 
 
@@ -15,7 +16,7 @@ def description_part(opened: Opened) -> dict[str, Any]:
     description, grid = opened.description, opened.description.map_grid
     domains = {"": description.metadata}
     if description.bands:
-        domains["IMAGE_STRUCTURE"] = {"INTERLEAVE": "BAND"}
+        domains["IMAGE_STRUCTURE"] = {"INTERLEAVE": "PIXEL" if description.pipeline else "BAND"}
     if description.subdatasets:
         domains["SUBDATASETS"] = {
             f"SUBDATASET_{number}_{key}": text
@@ -33,6 +34,7 @@ def description_part(opened: Opened) -> dict[str, Any]:
         "siblings": _siblings(opened),
         "width": description.width,
         "height": description.height,
+        "pipeline": plain(description.pipeline),
         "looks": description.looks,
         "bands": [_band(band) for band in description.bands],
         "geotransform": grid and grid.geotransform,

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...errors import OptionError
-from ...model.colours import POWERS
+from ...model.layer_table import POWERS
 from ...model.options import Options, parse
 from ...model.paths import absolute, name_of
 from .routes import Listing, Route

@@ -8,7 +8,7 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt import QtWidgets, sip
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from ...model.layers import TERRAIN_LAYERS
+from ...model.layer_table import LAYERS, needing
 from ...model.options import Options
 from ...model.vocabulary import AUTO, GEOIDS
 from . import choices
@@ -188,10 +188,11 @@ class ProductDialog(QtWidgets.QDialog):
         layers = list(self._offer.layers) if self._offer else []
         if layers and self._dem():
             flat, *others = (
-                (f"{title} (dB)", Options(layer, "DB"), True)
-                if "GAMMA" in layer
-                else (title, Options(layer), True)
-                for layer, title in TERRAIN_LAYERS.items()
+                (f"{row.title} (dB)", Options(layer, "DB"), True)
+                if row.is_power
+                else (row.label, Options(layer), True)
+                for layer in needing("dem")
+                for row in [LAYERS[layer]]
             )
             has_beta = any(options.layer == "BETA0" for _, options, _ in layers)
             layers = [*[flat] * has_beta, *layers, *others]

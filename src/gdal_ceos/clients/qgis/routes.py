@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 from osgeo import gdal
 
 from ...errors import CeosError, MissingExtraError, OptionError
-from ...model.description import Description, RecordSource
+from ...model.description import Description
 from ...model.options import PREFIX, Options, parse
 from ...model.paths import as_gdal_path, parent_of
+from ...model.sources import RecordSource
 from ...opening import Opened, open_dataset
 from .. import vrt
 from .storage import NEEDS_DRIVER, GdalStorage, Warn, checked

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from ...errors import OptionError
 from ...geometry.projections import WGS84_WKT
-from ...model.description import Band, Description, Domains, MapSource
+from ...model.description import Band, Description, Domains
 from ...model.metadata import with_geolocation
 from ...model.paths import as_gdal_path
 from .bands import BandWriter, Inexpressible
@@ -16,9 +16,10 @@ from .elements import Element, add, dataset
 def document(description: Description, home: str | None, has_lost_lines: bool) -> str:
     """Files in or below the folder `home` get relative names, and all others absolute ones."""
     bands = description.bands
-    if isinstance(bands[0].source, MapSource):
+    if description.pipeline:
+        what = "a map" if description.is_resampled else "a filter, a matrix or a pair"
         raise OptionError(
-            f"{description.entry}: a VRT cannot express a map. Use the plugin, Product.read, "
+            f"{description.entry}: a VRT cannot express {what}. Use the plugin, Product.read, "
             "to_rasterio or `gdal-ceos convert`"
         )
     root = dataset(description.width, description.height)

@@ -9,11 +9,9 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from ...geometry.grid import Grid
-from ...model.description import (
-    SAMPLES,
-    Band,
+from ...model.description import SAMPLES, Band, Description
+from ...model.sources import (
     Derivation,
-    Description,
     DriverSource,
     FramedSource,
     JoinedSource,

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ... import _kernel
-from ...model.description import SAMPLES, Description, RecordSource, overview_factors
+from ...model.description import SAMPLES, Description, overview_factors
+from ...model.sources import RecordSource
 from ...model.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from ...reading.dataset import Dataset
-from .tags import describing_tags
+from ...reading.tags import describing_tags
 
 Size = tuple[int, int]  # width, height
 
@@ -19,7 +20,7 @@ _MASK_TAGS = {254: Tag(LONG, (4,)), 258: Tag(SHORT, (8,)), 262: Tag(SHORT, (4,))
 
 class _Image(NamedTuple):
     tags: Tags
-    readers: list[_kernel.Reader]
+    readers: list[list[_kernel.Reader]]  # of each plane
     size: Size
     tile: Size
     sample_bytes: int
@@ -55,14 +56,18 @@ def tiled_file(dataset: Dataset) -> _kernel.TiledFile:
 
 def _images(dataset: Dataset) -> Iterator[_Image]:
     description, bands = dataset.description, dataset.bands()
-    size, sample_bytes = (description.width, description.height), SAMPLES[bands[0].sample][1]
-    readers, tags = list(map(dataset.reader.kernel_reader, bands)), describing_tags(description)
+    size, sample_bytes = (description.width, description.height), SAMPLES[description.sample][1]
+    each = list(map(dataset.reader.kernel_reader, bands))
+    # Bands that share a pipeline share their tiles, so that it runs once.
+    is_planar = description.pipeline is None
+    readers = [[reader] for reader in each] if is_planar else [each]
+    sample_bytes *= len(readers[0])
+    tags = describing_tags(description, description.metadata, is_planar)
     yield _Image(tags, readers, size, _tile(description, size), sample_bytes)
     if dataset.may_have_lost_lines():
-        yield _Image(_MASK_TAGS, [_kernel.line_mask(readers)], size, _tile(description, size), 1)
+        yield _Image(_MASK_TAGS, [[_kernel.line_mask(each)]], size, _tile(description, size), 1)
     tags = {code: tag for code, tag in tags.items() if code in SAMPLE_TAGS} | {254: Tag(LONG, (1,))}
-    averages = all(band.derivation and band.derivation.averages for band in bands)
-    for factor in overview_factors(*size) if averages else ():
+    for factor in overview_factors(*size) if description.averages else ():
         smaller = -(-size[0] // factor), -(-size[1] // factor)
         yield _Image(tags, readers, smaller, _tile(description, smaller), sample_bytes)
 

@@ -42,7 +42,7 @@ def band_variable(source: Dataset, band: Band, mask_and_scale: bool) -> Any:
         return variable(source, partial(_stored, source, band.name), band.sample, attrs | packing)
 
     # A derived band has NaN already.
-    is_encoded = not band.derivation and (packing or band.masks_lost_lines)
+    is_encoded = band.is_stored and (packing or band.masks_lost_lines)
     dtype = np.result_type(band.sample, np.float32) if is_encoded else band.sample
     made = variable(
         source, partial(_decoded if is_encoded else _stored, source, band.name), dtype, attrs

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...geometry.arithmetic import near_longitude
 from ...geometry.grid import Grid
-from ...model.layers import PREVIEWS
+from ...model.layer_table import PREVIEWS
 from ...reading.dataset import Dataset
 from ...reading.positions import ground_model, in_batches
 from .lazy import sizes_of, variable
@@ -87,7 +87,7 @@ def _by_azimuth_and_range(source: Dataset, pair: Any) -> Any:
 
 def _read_times(source: Dataset, part: slice) -> NDArray[Any]:
     """The middle of each cell of looks."""
-    looks, _ = _by_azimuth_and_range(source, source.description.looks)
+    looks, _ = _by_azimuth_and_range(source, source.options.looks)
     count, _ = _by_azimuth_and_range(source, sizes_of(source).values())
     firsts = np.arange(count)[part] * looks
     if model := source.scene.line_time and source.scene.line_time():
@@ -102,7 +102,7 @@ def _read_times(source: Dataset, part: slice) -> NDArray[Any]:
 
 
 def _read_ranges(source: Dataset, grid: Grid, along: slice, outward: slice) -> NDArray[Any]:
-    down, across = _by_azimuth_and_range(source, source.description.looks)
+    down, across = _by_azimuth_and_range(source, source.options.looks)
     lines, pixels = map(np.arange, _by_azimuth_and_range(source, sizes_of(source).values()))
     spacing = (grid.values[1] - grid.values[0]) / grid.pixels[1]
     near = np.interp((lines[along, np.newaxis] + 0.5) * down - 0.5, grid.lines, grid.values[::2])

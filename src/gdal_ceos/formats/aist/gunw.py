@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 from ...errors import FormatError, costing
 from ...model import radiometry
-from ...model.description import AngledSource, Band, Derivation, FramedSource
+from ...model.description import Band
 from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
+from ...model.sources import AngledSource, Derivation, FramedSource
 from .. import names
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request

@@ -17,7 +17,7 @@ from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues, fold
 from ..sar.delivery import Delivery
-from ..sar.summary import summary_quality
+from ..sar.summary import FLATTENED, summary_quality
 from ..storage import File, Folder
 
 WAVELENGTH = 0.2360571
@@ -105,7 +105,8 @@ class AistRslc(NamedMission):
             radiometry.calibration(
                 request.asker, radiometry.JAXA_COMPLEX, metadata.calibration_factor, where, None
             ),
-            items=summary_quality(
+            items={"PHASE_NOTE": FLATTENED}
+            | summary_quality(
                 request, None, Quality(orbit_source=sidecar.text("OrbitDataType"))
             ).items(),
             records={"AIST": lambda: sidecar.items},

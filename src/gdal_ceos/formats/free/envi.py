@@ -9,9 +9,10 @@ from ...errors import FormatError
 from ...geometry.lattice import Point
 from ...geometry.map_grid import MapGrid
 from ...geometry.projections import WGS84_WKT
-from ...model.description import SAMPLES, RecordSource
+from ...model.description import SAMPLES
 from ...model.limits import MAX_SIDE
 from ...model.scene import Raster
+from ...model.sources import RecordSource
 from ..mission import Request
 from ..records.fields import parse_real
 from ..records.text import KeyValues

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from ...errors import FormatError, OptionError
 from ...model import radiometry
-from ...model.description import Band, Derivation, Source, class_band
+from ...model.description import Band, class_band
 from ...model.metadata import Metadata
 from ...model.scene import Gain, OwnLayer, Raster, Scene, radar_band
+from ...model.sources import Derivation, Source
 from ..delivered import Delivered
 from ..mission import Request
 from ..records.markup import Element

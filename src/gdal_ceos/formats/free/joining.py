@@ -7,8 +7,9 @@ from functools import partial
 
 from ...errors import FormatError, OptionError
 from ...geometry.map_grid import MapGrid
-from ...model.description import Band, JoinedSource, Piece
+from ...model.description import Band
 from ...model.scene import Raster, Scene
+from ...model.sources import JoinedSource, Piece
 
 _OF_EACH_TILE = ("scene_id", "product_id", "mode", "pass_direction", "look_side", "wavelength")
 

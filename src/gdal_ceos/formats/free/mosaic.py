@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from ...errors import FormatError, OptionError
 from ...geometry.lattice import Point
-from ...model.description import Band, Derivation, FramedSource, Source
+from ...model.description import Band
 from ...model.limits import MAX_TILES
 from ...model.metadata import Metadata, direction_named, side_named
 from ...model.radiometry import Asker
 from ...model.scene import OwnLayer, Raster, Scene
+from ...model.sources import Derivation, FramedSource, Source
 from ...model.vocabulary import POLARIZATIONS
 from .. import names
 from ..ard import ard_items

@@ -8,10 +8,11 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from ...errors import FormatError, costing
-from ...model.description import Band, Derivation, RecordSource
+from ...model.description import Band
 from ...model.metadata import Metadata, direction_named
 from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene
+from ...model.sources import Derivation, RecordSource
 from ..headers import Leader
 from ..image_file import Surveyed, check_alike, line_records, record_source, survey
 from ..mission import Mission, Request

@@ -19,7 +19,7 @@ from .delivery import Delivery
 from .lines import Stretch
 from .records.leader import DataQuality, PlatformPosition, Radiometric
 from .selection import Selection
-from .summary import COMPRESSED, summary_quality
+from .summary import COMPRESSED, FLATTENED, summary_quality
 
 _IN_SLANT_RANGE = ("1.1", "1.2", "1.3", "SLC")
 _ORBIT_KINDS = {"0": "predicted", "1": "onboard", "2": "precise"}
@@ -139,4 +139,5 @@ def quality_items(delivery: Delivery, stretch: Stretch | None) -> dict[str, str]
                 if 5 < near <= far < 80:
                     quality = quality._replace(near_incidence=near, far_incidence=far)
     items = summary_quality(delivery.request, delivery.summary, quality).items()
+    items |= {"PHASE_NOTE": FLATTENED} if delivery.level == "1.3" else {}
     return items | ({"RADIOMETRY_NOTE": COMPRESSED} if delivery.level == "3.1" else {})

@@ -174,6 +174,7 @@ class SarMission(Mission):
             samples=raster,
             calibration=calibration,
             incidence=incidence,
+            doppler=radar.doppler,
             line_records=line_records(image.layout, sources),
             slant_range=lambda: geometry.slant_range,
             line_time=None if selection.overlapping else geometry.line_times,

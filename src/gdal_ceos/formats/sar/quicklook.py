@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from functools import partial
 
 from ...errors import OptionError
-from ...model.description import Band, RecordSource
+from ...model.description import Band
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
+from ...model.sources import RecordSource
 from ..delivered import Delivered, check_same_size
 from ..mission import Request
 from ..records.walker import HEADER_BYTES

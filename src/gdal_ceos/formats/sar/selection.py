@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...errors import FormatError, OptionError
-from ...model.description import RecordSource
 from ...model.scene import Part
+from ...model.sources import RecordSource
 from ...model.vocabulary import POLARIZATIONS
 from ..image_file import check_alike
 from ..storage import File

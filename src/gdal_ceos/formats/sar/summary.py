@@ -9,6 +9,10 @@ from .. import names
 from ..mission import Request
 from ..records.text import KeyValues
 
+FLATTENED = (
+    "AIST has coregistered it to its frame's reference scene and taken the orbital and "
+    "topographic fringes off, so a plain product of two dates is their interferogram"
+)
 COMPRESSED = (
     "level 3.1 is filtered and its dynamic range is compressed, so bright and dark ground come "
     "out nearer to each other than they are; use level 1.1 or 1.5 for measurements"

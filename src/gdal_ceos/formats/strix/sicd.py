@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 from ...errors import CeosError, FormatError, OptionError, optional_imports
 from ...geometry.geolocation import Geolocation
 from ...geometry.grid import Grid, nodes
-from ...model.description import JoinedSource, Piece, Source
 from ...model.limits import MAX_SIDE
 from ...model.metadata import Metadata, side_named
 from ...model.quality import Quality
 from ...model.radiometry import BACKSCATTER, ratio
 from ...model.scene import Calibration, Gain, LineTimes, Raster, Scene, Sensor, radar_band
+from ...model.sources import JoinedSource, Piece, Source
 from .. import names
 from ..delivered import Delivered, NamedMission
 from ..mission import Request

@@ -17,10 +17,10 @@ from ...geometry.arithmetic import near_longitude
 from ...geometry.lattice import Box, Point, bounds
 from ...geometry.map_grid import MapGrid
 from ...geometry.projections import WGS84_WKT
-from ...model.description import Window
 from ...model.gis import Gis
 from ...model.limits import MAX_DOWNLOAD_BYTES
 from ...model.paths import absolute, as_gdal_path, joined, unsigned
+from ...model.relief import Window
 from .downloads import Check, Downloads, check_tiff
 
 _BUCKETS = (

@@ -12,9 +12,10 @@ from ...geometry import wkt
 from ...geometry.lattice import Box, Point
 from ...geometry.map_grid import MapGrid
 from ...geometry.projections import WGS84_WKT
-from ...model.description import DriverSource, HeightTile, Window
 from ...model.gis import ANY_DRIVER, Gis, RasterFacts
 from ...model.limits import MAX_VRT_BYTES
+from ...model.relief import HeightTile, Window
+from ...model.sources import DriverSource
 from ..rasters import grid_of, raster_facts
 
 _FOOT, _SURVEY_FOOT = 0.3048, 1200 / 3937

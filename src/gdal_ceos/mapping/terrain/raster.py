@@ -11,9 +11,10 @@ from ...geometry import wkt
 from ...geometry.ellipsoid import ground_distance
 from ...geometry.lattice import Box, Point, bounds, whole_cells
 from ...geometry.map_grid import MapGrid
-from ...model.description import HeightTile, Relief, Shores, Window, plain
 from ...model.gis import Gis
 from ...model.limits import MAX_DEM_PIXELS
+from ...model.relief import HeightTile, Relief, Shores, Window
+from ...model.sources import plain
 from ..projector import Projector
 from .files import HeightFile
 
@@ -145,6 +146,7 @@ class HeightRaster:
         cell = max(_SHORE_CELL, -(-max(right - left, bottom - top) // _MOST_SHORE_CELLS))
         pixels = [(math.floor(x + 0.5), math.floor(y + 0.5)) for x, y in self.pixels(places)]
         question = {
+            "kind": "Heights",
             "relief": plain(self.relief._replace(shores=None)),
             "window": list(window),
             "points": list(map(list, pixels)),

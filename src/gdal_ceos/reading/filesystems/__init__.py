@@ -11,7 +11,7 @@ import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from ... import _kernel
 from ...errors import DeniedError, FormatError, TransferError, optional_imports
@@ -20,8 +20,30 @@ from ...model.gis import FOLDER, RasterFacts
 from ...model.paths import as_gdal_path, as_url
 from .archives import Archive
 
-if TYPE_CHECKING:
-    from .rasters import RasterPool
+
+class Decoders(Protocol):
+    def close(self) -> None: ...
+
+    def decode(
+        self, path: str, sample: str, driver: str, paired: bool, band: int, *sides: int
+    ) -> bytes: ...
+
+
+class Rasters(Protocol):
+    """What is asked of a GDAL. rasters.py answers through rasterio."""
+
+    @property
+    def RasterPool(self) -> Callable[[], Decoders]: ...
+
+    def facts(self, path: str, driver: str) -> RasterFacts: ...
+
+    def tiff_in(self, crs: str) -> bytes: ...
+
+    def wkt_of(self, crs: str) -> str: ...
+
+    def transformed(
+        self, source: str, target: str, x: Any, y: Any
+    ) -> tuple[list[float], list[float]]: ...
 
 
 class _Backend(Protocol):
@@ -75,6 +97,7 @@ class FileSystem:
         # The garbage collector cannot see into these, so nothing in them may own the file system.
         self._spools: dict[str, _kernel.File] = {}
         self._sizes: dict[str, int | None] = {}
+        self._surveys: dict[str, list[float]] = {}  # for the layers that are opened together
         self._lock = threading.RLock()
 
     @cached_property
@@ -84,10 +107,14 @@ class FileSystem:
         return Remote(self._storage_options)
 
     @cached_property
-    def _rasters(self) -> RasterPool:
+    def rasters(self) -> Rasters:
         with optional_imports():
-            from .rasters import RasterPool
-        return RasterPool()
+            from . import rasters
+        return rasters
+
+    @cached_property
+    def _rasters(self) -> Decoders:
+        return self.rasters.RasterPool()
 
     def close(self) -> None:
         self._spools = {}
@@ -140,28 +167,25 @@ class FileSystem:
             return self._spools[path]
 
     def raster(self, path: str, driver: str) -> RasterFacts:
-        with optional_imports():
-            from . import rasters
-        return rasters.facts(as_gdal_path(path) if driver else path, driver)
+        return self.rasters.facts(as_gdal_path(path) if driver else path, driver)
 
     def wkt(self, crs: str) -> str:
-        with optional_imports():
-            from . import rasters
-        return rasters.wkt_of(crs)
+        return self.rasters.wkt_of(crs)
 
     def transform(
         self, source: str, target: str, x: Sequence[float], y: Sequence[float]
     ) -> tuple[list[float], list[float]]:
-        with optional_imports():
-            from . import rasters
         try:
-            return rasters.transformed(source, target, x, y)
+            return self.rasters.transformed(source, target, x, y)
         except ValueError as error:
             raise FormatError(str(error)) from None
 
     def survey(self, question: dict[str, Any]) -> list[float]:
-        with kernel_errors():
-            return _kernel.survey(question, self)
+        key = repr(question)
+        if key not in self._surveys:
+            with kernel_errors():
+                self._surveys[key] = _kernel.survey(question, self)
+        return self._surveys[key]
 
     def file(self, path: bytes, /) -> _kernel.File:
         """This and `decoder` make it the kernel's host."""

@@ -17,7 +17,8 @@ import rasterio.warp
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.enums import MaskFlags
-from rasterio.io import DatasetReader
+from rasterio.io import DatasetReader, MemoryFile
+from rasterio.transform import Affine
 
 from ...errors import FormatError
 from ...model.gis import ANY_DRIVER, RasterFacts
@@ -79,6 +80,13 @@ def facts(path: str, driver: str) -> RasterFacts:
             dataset.driver,
             tuple(dataset.files) if driver == ANY_DRIVER else (),
         )
+
+
+def tiff_in(crs: str) -> bytes:
+    """A GeoTIFF of one pixel."""
+    with rasterio.Env(GDAL_PAM_ENABLED="NO"), MemoryFile() as file:
+        file.open("GTiff", 1, 1, 1, crs, Affine.scale(2, -2), "uint8").close()
+        return bytes(file.read())
 
 
 def wkt_of(crs: str) -> str:

@@ -8,7 +8,7 @@
 
 #include "basics.h"
 
-namespace ceos::map {
+namespace ceos {
 
 template <class Value>
 class Cache {
@@ -44,4 +44,4 @@ class Cache {
   std::map<Key, typename Entries::iterator> places_;
 };
 
-}  // namespace ceos::map
+}  // namespace ceos

@@ -1,4 +1,4 @@
-#include "host.h"
+#include "gdal_host.h"
 
 #include <cstring>
 #include <limits>

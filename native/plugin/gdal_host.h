@@ -3,8 +3,8 @@
 
 #include <map>
 
+#include "host.h"
 #include "raster_pool.h"
-#include "reader.h"
 
 namespace ceos::plugin {
 
