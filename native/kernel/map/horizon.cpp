@@ -7,7 +7,7 @@ namespace ceos::map {
 namespace {
 constexpr double kEarthRadius = 6371e3;
 constexpr float kFar = 1e9f;
-constexpr double kGentleStep = 0.8, kSteepStep = 0.5;  // of the DEM's spacing
+constexpr double kGentleStep = 0.8, kSteepStep = 0.4;  // of the DEM's spacing
 constexpr double kFinestStep = 0.7;                    // of a sample
 constexpr double kMostPoints = 1.5e6, kNodeSpacing = 700;
 }  // namespace
@@ -58,6 +58,7 @@ void Horizon::trace() {
   };
   const auto stride = static_cast<size_t>(std::clamp(kNodeSpacing / step_, 1.0, 256.0));
   mesh_.drape(*plan_, *site_,
+              site_->dem.as_spline(std::min(step_ / beam().dem_spacing(), kGentleStep)),
               {origin, step_to(step_, 0), step_to(0, step_), length_, count_, stride});
   points_.resize(length_ * count_);
   limits_.resize(points_.size());

@@ -37,7 +37,7 @@ void Mesh::expand(const std::vector<double>& field, double row, std::vector<doub
   into.back() = at(across_ - 1);
 }
 
-void Mesh::drape(const Plan& plan, const Site& site, const Shape& shape) {
+void Mesh::drape(const Plan& plan, const Site& site, const ReliefPatch& dem, const Shape& shape) {
   plan_ = &plan;
   shape_ = shape;
   const auto nodes = [&](size_t side) {
@@ -52,10 +52,10 @@ void Mesh::drape(const Plan& plan, const Site& site, const Shape& shape) {
   voids_.assign(places_.size(), 0);
   middle_height_ = plan.flat_height;
   height_span_ = 1;
-  if (plan.dem) read_heights(site);
+  if (plan.dem) read_heights(site, dem);
 }
 
-void Mesh::read_heights(const Site& site) {
+void Mesh::read_heights(const Site& site, const ReliefPatch& dem) {
   for (size_t i = 0; i < across_ * down_; ++i) {
     const Point pixel = plan_->dem->pixels.point_at(node(i));
     const double sea = plan_->geoid ? site.geoid.linear(plan_->geoid->pixels.point_at(node(i))) : 0;
@@ -66,11 +66,11 @@ void Mesh::read_heights(const Site& site) {
   Extremes found;
   for (size_t row = 0, vertex = 0; row < shape_.rows; ++row) {
     for (size_t k = 0; k < 3; ++k) expand(fields_[k], static_cast<double>(row), rows_[k]);
-    site.dem.smooth(rows_[0].data(), rows_[1].data(), shape_.columns, &heights_[vertex]);
+    dem.smooth(rows_[0].data(), rows_[1].data(), shape_.columns, &heights_[vertex]);
     for (size_t column = 0; column < shape_.columns; ++column, ++vertex) {
       const bool is_known = !std::isnan(heights_[vertex]);
-      voids_[vertex] = is_known ? site.dem.is_guessed({rows_[0][column], rows_[1][column]})
-                                : kGuessed | kNoHeight;
+      voids_[vertex] =
+          is_known ? dem.is_guessed({rows_[0][column], rows_[1][column]}) : kGuessed | kNoHeight;
       heights_[vertex] = rows_[2][column] + (is_known ? heights_[vertex] : plan_->void_height);
       if (!voids_[vertex]) found.include(heights_[vertex]);
     }
@@ -109,7 +109,12 @@ Box Mesh::project(const Strip& strip) {
 }
 
 // Over a tile, the ellipsoid along a row and the orbit are parabolas to a few micrometres.
-void Mesh::measure(const Strip& strip, const Box& box, std::vector<double>& ranges) const {
+void Mesh::measure(const Strip& strip, const Box& bounds, std::vector<double>& ranges) const {
+  // Beyond the image, the model of the sensor only runs straight on.
+  const Box box{
+      {std::max(bounds.least.x, strip.image.least.x),
+       std::max(bounds.least.y, strip.image.least.y)},
+      {std::min(bounds.most.x, strip.image.most.x), std::min(bounds.most.y, strip.image.most.y)}};
   const Point centre = box.middle(), half{box.most.x - centre.x + 1, box.most.y - centre.y + 1};
   const auto sensor = [&](double x, double y) {
     return strip.sensor_at({centre.x + x * half.x, centre.y + y * half.y}).position;

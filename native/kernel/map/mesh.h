@@ -30,12 +30,15 @@ class Mesh {
   // The heights of a facet's corners, as one set of flags.
   enum Doubt : uint8_t { kGuessed = 1, kNoHeight = 2 };
 
-  void drape(const Plan& plan, const Site& site, const Shape& shape);
+  void drape(const Plan& plan, const Site& site, const Shape& shape) {
+    drape(plan, site, site.dem, shape);
+  }
+  void drape(const Plan& plan, const Site& site, const ReliefPatch& dem, const Shape& shape);
   // Gives the bounds of the vertices in the strip's image.
   Box project(const Strip& strip);
   // The distance of each vertex from the sensor when it saw that place, to well under a millimetre.
-  // `box` holds the places that matter.
-  void measure(const Strip& strip, const Box& box, std::vector<double>& ranges) const;
+  // `bounds` hold the places that matter.
+  void measure(const Strip& strip, const Box& bounds, std::vector<double>& ranges) const;
 
   const Shape& shape() const { return shape_; }
   // Vertices count row by row. A facet goes by its first vertex.
@@ -72,7 +75,7 @@ class Mesh {
     return views_[node_before_[row] * across_ + node_before_[column]];
   }
   void expand(const std::vector<double>& field, double row, std::vector<double>& into) const;
-  void read_heights(const Site& site);
+  void read_heights(const Site& site, const ReliefPatch& dem);
 
   const Plan* plan_ = nullptr;
   Shape shape_{};

@@ -1,6 +1,7 @@
 #include "relief.h"
 
 #include <algorithm>
+#include <array>
 
 namespace ceos::map {
 namespace {
@@ -8,6 +9,21 @@ namespace {
 constexpr int64_t kBlock = Relief::kBlock;
 constexpr size_t kBlocksKept = 384;
 constexpr int64_t kMaxPatch = 64 << 20;
+
+constexpr int kSplineTerms = 4;
+
+// The weights of four pixels, for a place between the middle two.
+std::array<float, 4> cardinal(float t) {
+  return {t * (t * (2 - t) - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * (t * (4 - 3 * t) + 1) / 2,
+          t * t * (t - 1) / 2};
+}
+
+std::array<float, 4> b_spline(float t) {
+  constexpr float kSixth = 1.f / 6;
+  const float u = 1 - t;
+  return {u * u * u * kSixth, t * t * (t / 2 - 1) + 4 * kSixth, u * u * (u / 2 - 1) + 4 * kSixth,
+          t * t * t * kSixth};
+}
 
 int64_t block_of(int64_t index) { return floor_divided(index, kBlock); }
 
@@ -84,20 +100,48 @@ double ReliefPatch::smooth(Point place) const {
   if (!pixel) return kUnknown;
   const int64_t width = columns_.size();
   const auto y = static_cast<float>(t.y);
-  const float weights[] = {y * (y * (2 - y) - 1) / 2, (y * y * (3 * y - 5) + 2) / 2,
-                           y * (y * (4 - 3 * y) + 1) / 2, y * y * (y - 1) / 2};
+  const auto weights = is_spline_ ? b_spline(y) : cardinal(y);
   // Differences from one pixel keep their precision in single floats, four of which go at once.
   float columns[4] = {};
   for (int row = 0; row < 4; ++row) {
     const float* first = pixel + (row - 1) * width - 1;
-    for (int i = 0; i < 4; ++i) columns[i] += weights[row] * (first[i] - *pixel);
+    for (int i = 0; i < 4; ++i)
+      columns[i] += weights[static_cast<size_t>(row)] * (first[i] - *pixel);
   }
-  const double height = *pixel + catmull_rom(columns[0], columns[1], columns[2], columns[3], t.x);
+  const auto across = b_spline(static_cast<float>(t.x));
+  const double height =
+      *pixel + (is_spline_ ? columns[0] * across[0] + columns[1] * across[1] +
+                                 columns[2] * across[2] + columns[3] * across[3]
+                           : catmull_rom(columns[0], columns[1], columns[2], columns[3], t.x));
   return std::isnan(height) ? linear(place) : height;
 }
 
 void ReliefPatch::smooth(const double* x, const double* y, size_t count, double* heights) const {
   for (size_t i = 0; i < count; ++i) heights[i] = smooth({x[i], y[i]});
+}
+
+// The inverse of the spline's blur, as a series in second differences. Voids and edges stop it.
+ReliefPatch ReliefPatch::as_spline(double step) const {
+  ReliefPatch made = *this;
+  made.is_spline_ = true;
+  const auto blur = static_cast<float>(1. / 6 + step * step / 12);
+  const int64_t width = columns_.size(), count = width * rows_.size();
+  std::vector<float> term(heights_.size()), next(term);
+  for (const int64_t apart : {int64_t{1}, width}) {
+    term = made.heights_;
+    for (int order = 0; order < kSplineTerms; ++order, term.swap(next)) {
+      const float* from = term.data();
+      float *to = next.data(), *sums = made.heights_.data();
+      for (int64_t i = apart; i < count - apart; ++i) {
+        const float bend = (from[i] - from[i - apart]) + (from[i] - from[i + apart]);
+        to[i] = bend == bend ? blur * bend : 0;
+      }
+      for (int64_t i = 0; i < apart; ++i) to[i] = to[count - 1 - i] = 0;
+      for (int64_t i = 0; apart == 1 && i < count; i += width) to[i] = to[i + width - 1] = 0;
+      for (int64_t i = 0; i < count; ++i) sums[i] += to[i];
+    }
+  }
+  return made;
 }
 
 double ReliefPatch::linear(Point place) const {

@@ -27,6 +27,9 @@ class ReliefPatch {
   // Catmull-Rom, whose slopes are continuous. Beside a void it falls back on `linear`.
   double smooth(Point place) const;
   void smooth(const double* x, const double* y, size_t count, double* heights) const;
+  // One whose `smooth` is a cubic spline, which follows the curve of real ground better. Chords
+  // between its points, `step` pixels apart, lie as much above that spline as below it.
+  ReliefPatch as_spline(double step) const;
   // NaN where the nearest pixel is a void. Other voids are left out of the mean.
   double linear(Point place) const;
   // Whether the nearest pixel was a void in the files.
@@ -41,6 +44,7 @@ class ReliefPatch {
 
   Span rows_, columns_;
   std::vector<float> heights_;
+  bool is_spline_ = false;        // then the heights are its coefficients
   std::vector<uint8_t> guessed_;  // empty where none is
 };
 
