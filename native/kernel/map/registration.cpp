@@ -135,8 +135,10 @@ std::vector<double> measure_centroids(const Node& question, Host& host) {
     for (size_t i = lag; i < samples.size(); i += 2) {
       const double a = samples[i], b = samples[i + 1], c = samples[i - lag],
                    d = samples[i - lag + 1];
-      if (!std::isfinite(a + b + c + d)) continue;
-      sums[0] += a * c + b * d, sums[1] += b * c - a * d, sums[2] += a * a + b * b;
+      // Every sample counts alike, or one bright target would decide.
+      const double size = std::sqrt((a * a + b * b) * (c * c + d * d));
+      if (!(size > 0) || !std::isfinite(size)) continue;
+      sums[0] += (a * c + b * d) / size, sums[1] += (b * c - a * d) / size, ++sums[2];
     }
     answer.insert(answer.end(), sums, sums + 3);
   }

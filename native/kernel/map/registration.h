@@ -5,8 +5,8 @@
 
 namespace ceos::map {
 
-// For each of the question's windows: the sum of each sample times the conjugate of the one before
-// it in azimuth, as two numbers, and the sum of their power.
+// For each of the question's windows: the sum of the unit phasors from each sample to the next in
+// azimuth, as two numbers, and their count.
 std::vector<double> measure_centroids(const Node& question, Host& host);
 
 // For each of the question's cells: how many pixels and lines further on the second date shows the

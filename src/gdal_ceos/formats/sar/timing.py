@@ -22,7 +22,14 @@ def line_times(lines: Sequence[Line], epoch: datetime) -> Polyline:
     if len(set(seconds)) < 2:
         raise OrbitError("the line prefixes give no times")
     rounding = 1e-6 if any(time.microsecond % 1000 for _, time in timed) else 1e-3
-    return Polyline.through_rounded([number for number, _ in timed], seconds, rounding)
+    numbers, rates = [number for number, _ in timed], {line.prf / 1000 for line in lines}
+    # Milliseconds fix the rate poorly, which in a squinted image would put a ramp into the phase.
+    if rounding == 1e-3 and len(rates) == 1 and (rate := rates.pop()):
+        starts = [second - number / rate for number, second in zip(numbers, seconds, strict=True)]
+        if max(starts) - min(starts) <= rounding:
+            ends, start = [numbers[0], numbers[-1]], (max(starts) + min(starts)) / 2
+            return Polyline(ends, [start + number / rate for number in ends])
+    return Polyline.through_rounded(numbers, seconds, rounding)
 
 
 def from_positions(lines: Sequence[Line], orbit: Orbit, radar: Radar, width: int) -> SightAt:
