@@ -72,7 +72,16 @@ KINDS: dict[str, tuple[str, Spec]] = {
 }
 
 
-_WITH_RELIEF = ("alos2-l11", "alos2-quad", "alos2-pair", "alos-l11", "alos4-l11", "aist-l13", "strix-slc", "strix-sicd")
+_WITH_RELIEF = (
+    "alos2-l11",
+    "alos2-quad",
+    "alos2-pair",
+    "alos-l11",
+    "alos4-l11",
+    "aist-l13",
+    "strix-slc",
+    "strix-sicd",
+)
 
 
 def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) -> Sample:
@@ -103,7 +112,7 @@ def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) 
                 os.rename(Path(draft, name), folder / name)
     except OSError as error:
         raise CeosError(f"{folder}: cannot be written: {error.strerror}") from None
-    return sample._replace(entry=folder / sample.entry.name)
+    return sample._replace(entry=folder / os.path.relpath(sample.entry, draft))
 
 
 def _with_relief(

@@ -21,6 +21,7 @@ def write_rslc(folder: Path, spec: Spec) -> Sample:
     name, text = rslc_sidecar(spec, swath)
     (folder / name).write_text(text)
     echoes = landscape.echoes("HH", range(spec.lines), spec.lines, spec.pixels, -115.0)
+    echoes = spec.paint("HH", range(spec.lines)) if spec.paint else echoes
     gcps = corner_points(swath)
     values = np.array([echoes.real, echoes.imag])
     write_geotiff(

@@ -98,5 +98,4 @@ def write_pair(folder: Path, spec: Spec) -> Sample:
     if spec.lines * spec.pixels > _MAX_SAMPLES:
         raise OptionError(f"a sample of a pair is limited to {_MAX_SAMPLES} samples in each date")
     scenery = spec.scenery or island(1000)
-    first, _ = write_dates(folder, Date(spec, 90.0), Date(later(spec), -40.0, 8.0), scenery)
-    return first._replace(entry=first.entry.parent)
+    return write_dates(folder, Date(spec, 90.0), Date(later(spec), -40.0, 8.0), scenery)[0]
