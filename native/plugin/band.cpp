@@ -10,6 +10,11 @@ namespace {
 
 struct Cancelled {};
 
+// GDAL tells this only to a dataset's own class.
+struct Overviews : GDALDataset {
+  static bool are_enabled(GDALDataset* of) { return (of->*&Overviews::AreOverviewsEnabled)(); }
+};
+
 enum class Route {
   Exact,    // the pixels as they are
   Nearest,  // one pixel for each value
@@ -123,8 +128,10 @@ void KernelBand::read(Cells rows, Cells columns, Output output,
 
 GDALRasterIOExtraArg KernelBand::for_reduction(GDALRasterIOExtraArg asked) {
   if (asked.eResampleAlg == GRIORA_NearestNeighbour) return asked;
-  // Any other method of GDAL's would mix the decibels of the nearest overview.
-  if (averages() && !reader_.is_linear) asked.eResampleAlg = GRIORA_Average;
+  // Any other method of GDAL's would mix the decibels of the nearest overview. Whoever declines
+  // the overviews gets just the method that they ask for.
+  if (averages() && !reader_.is_linear && Overviews::are_enabled(poDS))
+    asked.eResampleAlg = GRIORA_Average;
   if (!cancels()) return asked;
   if (!std::exchange(warned_of_mixing_, true)) {
     CPLError(CE_Warning, CPLE_AppDefined,

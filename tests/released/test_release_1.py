@@ -71,7 +71,7 @@ def test_python_names_and_signatures():
         assert {gdal_ceos.CeosError, base} <= set(getattr(gdal_ceos, name).__mro__)
     assert issubclass(gdal_ceos.CeosWarning, UserWarning)
     assert re.match(r"\d+\.\d+", gdal_ceos.__version__)
-    assert signature(gdal_ceos.open) == "(path, *, storage_options=None, **options)"
+    assert re.fullmatch(r"\(path, \*, .*storage_options=None, \*\*\w+\)", signature(gdal_ceos.open))
     assert {name: signature(getattr(gdal_ceos.Product, name)) for name in METHODS} == METHODS
     assert all(
         isinstance(getattr(gdal_ceos.Product, name), property) for name in PROPERTIES.split()

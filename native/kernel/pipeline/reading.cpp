@@ -103,6 +103,7 @@ void read_planes(const Planes& planes, const std::vector<Wanted>& bands, const R
   request.check(layout.width, layout.height);
   const auto rows_of = [&](Span lines) { return layout.tile_rows(lines); };
   const auto columns_of = [&](Span columns) { return layout.tile_columns(columns); };
+  Pace pace(request.rows.count(), request.progress);
   for (Span rows; rows.end < request.rows.count();) {
     // A narrow window takes several rows of tiles at once, to keep the threads busy.
     rows = run_from(request.rows, rows.end,
@@ -123,9 +124,9 @@ void read_planes(const Planes& planes, const std::vector<Wanted>& bands, const R
             };
       });
     }
-    if (request.progress)
-      request.progress(static_cast<double>(rows.end) / static_cast<double>(request.rows.count()));
+    for (int64_t row = rows.begin; row < rows.end; ++row) pace.advance();
   }
+  pace.finish();
 }
 
 }  // namespace ceos

@@ -28,6 +28,7 @@ def write_quicklook(dataset: Dataset, destination: Path, size: int, overwrite: b
 
 def picture(dataset: Dataset, size: int) -> Image.Image:
     """With alpha. `size` bounds the longer side. Pixels come out about square on the ground."""
+    dataset.bands()
     bands = _reduced(dataset, size)
     is_phase = row_of(dataset.options.layer).is_cyclic or dataset.options.layer == "INTERFEROGRAM"
     names = tuple(bands)[:1] if is_phase else channels(list(bands))

@@ -36,7 +36,7 @@ def describing_tags(
     is_planar: bool,
     crs_keys: Tags | None = None,
 ) -> Tags:
-    """Without `crs_keys`, a map's CRS is written in a way that only GDAL reads."""
+    """With None for `crs_keys`, the CRS and the RPCs are written exactly, but for GDAL alone."""
     bands, sample = description.bands, description.sample
     palette = bands[0].palette if len(bands) == 1 else ()
     numbers = {
@@ -54,7 +54,7 @@ def describing_tags(
     if description.nodata is not None:
         tags[42113] = _text(f"{description.nodata:.17g}")
     domains = with_geolocation(items, description.geolocation())
-    if rpc := domains.pop("RPC", None):
+    if crs_keys is not None and (rpc := domains.pop("RPC", None)):
         terms = (float(term) for key in _RPC_KEYS for term in rpc[key].split())
         tags[50844] = Tag(DOUBLE, (-1.0, -1.0, *terms))  # after two errors that are not known
     return tags | _place(description, crs_keys) | {42112: _text(_metadata(description, domains))}
