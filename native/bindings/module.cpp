@@ -2,7 +2,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <cstdlib>
 #include <cstring>
 
 #include "loops.h"
@@ -140,7 +139,7 @@ void read_bands(const std::vector<const Reader*>& bands, Pair looks, Pair origin
   }
   const Request request{Cells::regular(origin.first, buffer.shape[1], looks.first),
                         Cells::regular(origin.second, buffer.shape[2], looks.second), outputs.at(0),
-                        thread_count(std::getenv("GDAL_NUM_THREADS"))};
+                        thread_count(platform::variable("GDAL_NUM_THREADS").value_or("").c_str())};
   const py::gil_scoped_release unlocked;
   read_together(bands, outputs, request);
 }
@@ -229,7 +228,8 @@ PYBIND11_MODULE(_kernel, module) {
     }
   });
 
-  py::class_<File, std::shared_ptr<File>>(module, "File")
+  // Local, because QGIS may load the kernel twice: from its plugin, and from a wheel.
+  py::class_<File, std::shared_ptr<File>>(module, "File", py::module_local())
       .def("read", [](const File& file, int64_t offset, int64_t count) {
         std::string bytes(static_cast<size_t>(count), '\0');
         {
@@ -242,13 +242,12 @@ PYBIND11_MODULE(_kernel, module) {
     return std::shared_ptr<File>(std::make_shared<LocalFile>(path, start, length));
   });
   module.def("spooled_file", [](py::object read, int64_t size, bool stream) {
-    const auto variable = [](const char* name) -> const char* { return std::getenv(name); };
     return std::shared_ptr<File>(
         std::make_shared<SpooledFile>(std::make_shared<CallbackFile>(std::move(read), size), stream,
-                                      SpoolSettings::from(variable)));
+                                      SpoolSettings::from(platform::variable)));
   });
 
-  py::class_<Planes, std::shared_ptr<Planes>>(module, "Planes")
+  py::class_<Planes, std::shared_ptr<Planes>>(module, "Planes", py::module_local())
       .def(py::init([](const py::dict& pipeline, py::object host) {
         PythonHost python(std::move(host));
         return std::const_pointer_cast<Planes>(make_planes(node_of(pipeline), python));
@@ -257,7 +256,7 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("finish", finish_planes);
   module.def("halve", halve);
   module.def("predict", predict);
-  py::class_<Reader>(module, "Reader")
+  py::class_<Reader>(module, "Reader", py::module_local())
       .def(py::init([](const py::dict& band, py::object host, std::shared_ptr<Planes> planes) {
         PythonHost python(std::move(host));
         return make_reader(node_of(band), python, std::move(planes));
@@ -269,7 +268,7 @@ PYBIND11_MODULE(_kernel, module) {
           },
           py::call_guard<py::gil_scoped_release>());
   module.def("line_mask", line_mask_of);
-  py::class_<TiledFile, std::shared_ptr<TiledFile>>(module, "TiledFile")
+  py::class_<TiledFile, std::shared_ptr<TiledFile>>(module, "TiledFile", py::module_local())
       .def(py::init(
           [](std::string header,
              const std::vector<std::tuple<std::vector<Reader>, Pair, Pair, Pair>>& listed) {

@@ -1,28 +1,19 @@
 #include "served.h"
 
-#include <pthread.h>
 #include <pybind11/stl.h>
-#include <sys/stat.h>
 
-#include <array>
 #include <map>
 #include <mutex>
+
+#include "platform/system.h"
 
 namespace py = pybind11;
 
 namespace ceos::bindings {
 namespace {
 
-using Stamp = std::array<int64_t, 4>;
-
-Stamp stamp_of(const std::string& path) {
-  struct stat status {};
-  if (::stat(path.c_str(), &status) != 0) return {};
-  // Every change to a file sets this time. A folder's would change with each file beside ours.
-  const timespec changed = S_ISDIR(status.st_mode) ? timespec{} : status.st_ctim;
-  return {static_cast<int64_t>(status.st_ino), S_ISDIR(status.st_mode) ? 0 : status.st_size,
-          changed.tv_sec, changed.tv_nsec};
-}
+using platform::Stamp;
+using platform::stamp_of;
 
 struct Dataset {
   std::string name;
@@ -49,11 +40,11 @@ struct Registry {
 Registry& registry() {
   static Registry* const made = [] {
     // A child shares file positions and connections with its parent, so it opens afresh.
-    ::pthread_atfork([] { registry().lock.lock(); }, [] { registry().lock.unlock(); },
-                     [] {
-                       registry().open.clear();
-                       registry().lock.unlock();
-                     });
+    platform::around_forks([] { registry().lock.lock(); }, [] { registry().lock.unlock(); },
+                           [] {
+                             registry().open.clear();
+                             registry().lock.unlock();
+                           });
     return new Registry;
   }();
   return *made;

@@ -1,9 +1,5 @@
 #include "vsi.h"
 
-#include <dlfcn.h>
-#include <link.h>
-#include <sys/stat.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
@@ -11,6 +7,7 @@
 #include <string_view>
 
 #include "parallel.h"
+#include "platform/system.h"
 #include "served.h"
 
 namespace ceos::bindings {
@@ -38,7 +35,7 @@ struct Handle {
 // The start of VSIFilesystemPluginCallbacksStruct, as of GDAL 3.2. It only ever grows at its end.
 struct Callbacks {
   Gdal* gdal;
-  int (*stat)(Gdal*, const char*, struct stat*, int);
+  int (*stat)(Gdal*, const char*, void*, int);
   void *unlink, *rename, *mkdir, *rmdir, *read_dir;
   Handle* (*open)(Gdal*, const char*, const char*);
   uint64_t (*tell)(Handle*);
@@ -71,11 +68,10 @@ bool holds_statistics(std::string_view name) {
   return name.size() > kEnd.size() && name.substr(name.size() - kEnd.size()) == kEnd;
 }
 
-int stat_file(Gdal*, const char* name, struct stat* status, int) {
+int stat_file(Gdal*, const char* name, void* status, int) {
   try {
     if (const auto file = holds_statistics(name) ? nullptr : served(name)) {
-      status->st_mode = S_IFREG | 0444;
-      status->st_size = file->size();
+      platform::describe_file(status, file->size());
       return 0;
     }
   } catch (const std::exception&) {
@@ -139,36 +135,21 @@ void fill_in(Callbacks& callbacks, Gdal& gdal) {
   };
 }
 
-std::vector<std::string> loaded_gdals() {
-  std::vector<std::string> paths;
-  ::dl_iterate_phdr(
-      [](dl_phdr_info* library, size_t, void* found) {
-        const char* name = std::strrchr(library->dlpi_name, '/');
-        if (name && std::strncmp(name, "/libgdal", 8) == 0) {
-          static_cast<std::vector<std::string>*>(found)->emplace_back(library->dlpi_name);
-        }
-        return 0;
-      },
-      &paths);
-  return paths;
-}
-
 template <class Function>
 bool find(void* library, const char* name, Function*& function) {
-  return (function = reinterpret_cast<Function*>(::dlsym(library, name))) != nullptr;
+  return (function = reinterpret_cast<Function*>(platform::symbol_in(library, name))) != nullptr;
 }
 
 }  // namespace
 
 int install_file_system() {
   static auto& served_gdals = *new std::list<Gdal>;
-  for (const std::string& path : loaded_gdals()) {
-    void* library = ::dlopen(path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+  for (void* library : platform::loaded_gdals()) {
     Gdal gdal{};
     const char* (*version)(const char*) = nullptr;
     Callbacks* (*allocate)() = nullptr;
     int (*install)(const char*, const Callbacks*) = nullptr;
-    if (!library || !find(library, "CPLError", gdal.error)) continue;
+    if (!find(library, "CPLError", gdal.error)) continue;
     const auto same = [&](const Gdal& each) { return each.error == gdal.error; };
     if (std::any_of(served_gdals.begin(), served_gdals.end(), same) ||
         !find(library, "VSICalloc", gdal.allocate) ||

@@ -1,7 +1,8 @@
-add_library(ceos_kernel STATIC
+add_library(ceos_kernel OBJECT
   cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp
   packing.cpp parallel.cpp reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp sources.cpp
   spooled_file.cpp stored.cpp tiled_file.cpp
+  platform/processor.cpp platform/$<IF:$<BOOL:${WIN32}>,windows,posix>.cpp
   pipeline/channels.cpp pipeline/decompositions.cpp pipeline/filtered_planes.cpp pipeline/finish.cpp
   pipeline/goldstein.cpp pipeline/image_planes.cpp pipeline/planes.cpp pipeline/reading.cpp
   pipeline/speckle.cpp
@@ -20,6 +21,6 @@ set_source_files_properties(map/facets.cpp map/integrals.cpp map/lit_area.cpp ma
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_sources(ceos_kernel PRIVATE loops_avx2.cpp loops_avx512.cpp)
   set_source_files_properties(loops_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(loops_avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512bw)
+  set_source_files_properties(loops_avx512.cpp PROPERTIES COMPILE_OPTIONS "-mavx512bw;${CEOS_AVX512_FLAGS}")
   target_compile_definitions(ceos_kernel PUBLIC CEOS_X86)
 endif()

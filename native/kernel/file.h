@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "basics.h"
+#include "platform/system.h"
 
 namespace ceos {
 
@@ -35,14 +36,11 @@ class File {
   bool read_whole(Piece piece) const;
 };
 
-// Uses pread, not mmap: a file cut under a mapping would kill the host with SIGBUS.
+// It is not mapped into memory: a file cut under a mapping would kill the host.
 class LocalFile final : public File {
  public:
   // A start and a length single out a member stored uncompressed in an archive.
   explicit LocalFile(std::string path, int64_t start = 0, int64_t length = -1);
-  LocalFile(const LocalFile&) = delete;
-  LocalFile& operator=(const LocalFile&) = delete;
-  ~LocalFile() override;
 
   int64_t size() const override;
   int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override;
@@ -58,10 +56,7 @@ class LocalFile final : public File {
   std::string path_;
   int64_t start_;
   int64_t length_;
-  int descriptor_ = -1;
+  platform::OpenFile file_;
 };
-
-// Moves a descriptor off 0, 1 and 2, where a host that closed one of those would print into it.
-int clear_of_standard_streams(int descriptor);
 
 }  // namespace ceos

@@ -1,8 +1,7 @@
-#include <strings.h>
-
-#include <cstdlib>
+#include <cctype>
 
 #include "loops.inc"
+#include "platform/system.h"
 
 namespace ceos {
 
@@ -10,12 +9,12 @@ const Loops kPortableLoops = loops_named("portable");
 
 const Loops& loops() {
   static const Loops* const chosen = [] {
-    const char* setting = std::getenv("GDAL_CEOS_SIMD");
-    if (setting && strcasecmp(setting, "OFF") == 0) return &kPortableLoops;
+    std::string setting = platform::variable("GDAL_CEOS_SIMD").value_or("");
+    for (char& c : setting) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
+    if (setting == "OFF") return &kPortableLoops;
 #ifdef CEOS_X86
-    const bool capped = setting && strcasecmp(setting, "AVX2") == 0;
-    if (!capped && __builtin_cpu_supports("avx512bw")) return &kAvx512Loops;
-    if (__builtin_cpu_supports("avx2")) return &kAvx2Loops;
+    if (setting != "AVX2" && platform::processor().has_avx512) return &kAvx512Loops;
+    if (platform::processor().has_avx2) return &kAvx2Loops;
 #endif
     return &kPortableLoops;
   }();

@@ -1,6 +1,10 @@
 // The bodies of the loops, written so that the compiler vectorises them: no branches, no calls.
 // Everything here has internal linkage, so the linker cannot mix up the instruction sets.
+// For the same reason it calls C's own mathematics, and none of the inline functions of C++'s.
+#include <math.h>
+
 #include <cstring>
+#include <limits>
 #include <type_traits>
 
 #include "loops.h"
@@ -8,7 +12,8 @@
 namespace ceos {
 namespace {
 
-constexpr float kNoData = __builtin_nanf("");
+constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kLeastPower = 0x1p-126f;  // the smallest normal float; less counts as zero
 
 template <class To, class From>
@@ -19,8 +24,10 @@ To bits_as(From from) {
 }
 
 inline uint8_t reversed(uint8_t bits) { return bits; }
-inline uint16_t reversed(uint16_t bits) { return __builtin_bswap16(bits); }
-inline uint32_t reversed(uint32_t bits) { return __builtin_bswap32(bits); }
+inline uint16_t reversed(uint16_t bits) { return static_cast<uint16_t>(bits << 8 | bits >> 8); }
+inline uint32_t reversed(uint32_t bits) {
+  return bits << 24 | (bits & 0xff00) << 8 | (bits >> 8 & 0xff00) | bits >> 24;
+}
 
 template <class T, bool Swapped>
 T load(const std::byte* samples, int64_t index) {
@@ -79,7 +86,7 @@ float power_at(const std::byte* samples, int64_t i) {
 
 void power(Sample sample, bool swapped, const std::byte* samples, int64_t count, float* out) {
   for_type(sample, swapped, [=](auto type, auto order) {
-#pragma GCC ivdep
+    CEOS_INDEPENDENT
     for (int64_t i = 0; i < count; ++i) {
       const float p = power_at<decltype(type), order>(samples, i);
       out[i] = p >= kLeastPower ? p : kNoData;
@@ -92,7 +99,7 @@ void add_powers(const std::byte* __restrict first, int64_t pitch, int64_t width,
                 float* __restrict sums, float* __restrict counts) {
   for (int64_t i = 0; i < width; ++i) {
     float sum = Empty ? 0.0f : sums[i], count = Empty ? 0.0f : counts[i];
-#pragma GCC unroll 8
+    CEOS_UNROLLED
     for (int line = 0; line < Count; ++line) {
       const float p = power_at<T, Swapped>(first + line * pitch, i);
       sum += p >= kLeastPower ? p : 0.0f;
@@ -124,7 +131,7 @@ void value(Sample sample, bool swapped, const std::byte* samples, int64_t count,
            float* out) {
   for_type(sample, swapped, [=](auto type, auto order) {
     if constexpr (!std::is_same_v<decltype(type), Complex>) {
-#pragma GCC ivdep
+      CEOS_INDEPENDENT
       for (int64_t i = 0; i < count; ++i) {
         const auto x = static_cast<float>(load<decltype(type), order>(samples, i));
         out[i] = x == nodata ? kNoData : x;
@@ -143,7 +150,7 @@ void accumulate(const float* values, int64_t count, Totals totals) {
     std::memset(totals.sums, 0, static_cast<size_t>(count) * sizeof(float));
     std::memset(totals.counts, 0, static_cast<size_t>(count) * sizeof(float));
   }
-#pragma GCC ivdep
+  CEOS_INDEPENDENT
   for (int64_t i = 0; i < count; ++i) {
     const bool valid = values[i] == values[i];
     totals.sums[i] += valid ? values[i] : 0.0f;
@@ -255,7 +262,7 @@ void linear(const float* values, float gain, int64_t count, std::byte* out) {
 }
 
 void root(const float* values, float gain, int64_t count, std::byte* out) {
-  finish(values, count, out, [=](float x) { return __builtin_sqrtf(x * gain); });
+  finish(values, count, out, [=](float x) { return ::sqrtf(x * gain); });
 }
 
 // With x = m 2^e and m within a factor √2 of 1, ln m = 2 atanh((m - 1) / (m + 1)). Three terms of
@@ -264,7 +271,7 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
   constexpr uint32_t kHalfRootTwo = 0x3f3504f3;
   constexpr float kPerOctave = 3.0102999566f;
   constexpr float kPerAtanh = 8.6858896381f;
-  const auto offset = static_cast<float>(10 * __builtin_log10(static_cast<double>(gain)));
+  const auto offset = static_cast<float>(10 * ::log10(static_cast<double>(gain)));
   finish(values, count, out, [=](float x) {
     const uint32_t shifted = bits_as<uint32_t>(x) - kHalfRootTwo;
     const auto exponent = static_cast<float>(static_cast<int32_t>(shifted) >> 23);
@@ -273,7 +280,7 @@ void decibel(const float* values, float gain, int64_t count, std::byte* out) {
     const float s2 = s * s;
     const float series = s * (kPerAtanh + s2 * (kPerAtanh / 3 + s2 * (kPerAtanh / 5)));
     const float level = exponent * kPerOctave + offset + series;
-    const float finite = x < __builtin_inff() ? level : x;
+    const float finite = x < kInfinity ? level : x;
     return x >= kLeastPower ? finite : kNoData;
   });
 }

@@ -1,7 +1,5 @@
 #include "parallel.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
@@ -9,6 +7,8 @@
 #include <system_error>
 #include <thread>
 #include <vector>
+
+#include "platform/system.h"
 
 namespace ceos {
 namespace {
@@ -19,14 +19,6 @@ constexpr int64_t kMinBytesPerThread = 1 << 20;
 constexpr int64_t kMaxBytesPerRun = 16 << 20;
 // Memory bandwidth is spent well before this, and it bounds the scratch memory.
 constexpr int kMaxThreads = 32;
-
-int usable_cores() {
-#ifdef __linux__
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return static_cast<int>(std::thread::hardware_concurrency());
-}
 
 }  // namespace
 
@@ -45,7 +37,8 @@ void Pace::finish() const {
 
 int thread_count(const char* setting) {
   const long asked = setting ? std::strtol(setting, nullptr, 10) : 0;
-  return static_cast<int>(std::clamp<long>(asked > 0 ? asked : usable_cores(), 1, kMaxThreads));
+  return static_cast<int>(
+      std::clamp<long>(asked > 0 ? asked : platform::usable_cores(), 1, kMaxThreads));
 }
 
 void for_rows(int64_t rows, int64_t bytes_per_row, int threads,

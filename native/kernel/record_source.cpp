@@ -18,12 +18,7 @@ constexpr size_t kMinLinesExpected = 64, kMaxLinesExpected = 512;
 
 // What one call reads is used straight after, so it should fit the core's own cache. AMD's shared
 // cache is fast enough, and there the system copies a third faster in calls of over a megabyte.
-int64_t bytes_per_call() {
-#ifdef CEOS_X86
-  if (__builtin_cpu_is("amd")) return 2 << 20;
-#endif
-  return 384 << 10;
-}
+int64_t bytes_per_call() { return platform::processor().is_amd ? 2 << 20 : 384 << 10; }
 
 uint32_t big_endian_word(const std::byte* bytes) {
   uint32_t word = 0;

@@ -58,9 +58,10 @@ void Request::check(int64_t width, int64_t height) const {
   require(rows.extent().end <= height && columns.extent().end <= width,
           "the window reaches outside the raster");
   require(output.data != nullptr, "no buffer");
-  int64_t reach = 0;
-  require(!__builtin_mul_overflow(rows.count(), output.line_stride, &reach) &&
-              !__builtin_mul_overflow(columns.count(), output.pixel_stride, &reach),
+  const auto fits = [](int64_t count, int64_t stride) {
+    return stride <= INT64_MAX / count && stride >= INT64_MIN / count;
+  };
+  require(fits(rows.count(), output.line_stride) && fits(columns.count(), output.pixel_stride),
           "buffer spacing");
 }
 

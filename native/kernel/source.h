@@ -7,7 +7,7 @@
 
 namespace ceos {
 
-constexpr bool kHostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+constexpr bool kHostIsBigEndian = CEOS_BIG_ENDIAN;
 
 // Takes the lines of a visit in order. `index` counts within the visit.
 class LineSink {

@@ -1,9 +1,5 @@
 #include "spooled_file.h"
 
-#include <fcntl.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdlib>
 
@@ -19,28 +15,17 @@ constexpr int64_t kRoomToLeave = 256 << 20;
 
 Span blocks_of(Span bytes) { return {bytes.begin / kBlock, (bytes.end + kBlock - 1) / kBlock}; }
 
-int open_nameless(const std::string& folder) {
-  std::string name = folder + "/gdal-ceos-XXXXXX";
-  const int descriptor = ::mkostemp(name.data(), O_CLOEXEC);
-  if (descriptor >= 0) ::unlink(name.c_str());
-  return clear_of_standard_streams(descriptor);
-}
-
-bool has_room(int descriptor, int64_t count) {
-  struct statvfs disk {};
-  return ::fstatvfs(descriptor, &disk) == 0 &&
-         static_cast<int64_t>(disk.f_bavail * disk.f_frsize) >= count + kRoomToLeave;
-}
-
 }  // namespace
 
-SpoolSettings SpoolSettings::from(const char* (*setting)(const char* name)) {
+SpoolSettings SpoolSettings::from(
+    const std::function<std::optional<std::string>(const char*)>& setting) {
   SpoolSettings settings;
   for (const char* name : {"TMPDIR", "CPL_TMPDIR"}) {
-    if (const char* folder = setting(name); folder && *folder) settings.folder = folder;
+    if (const auto folder = setting(name); folder && !folder->empty()) settings.folder = *folder;
   }
-  if (const char* megabytes = setting("GDAL_CEOS_SPOOL_MB")) {
-    settings.limit = std::clamp<int64_t>(std::atoll(megabytes), 0, kMaxFileBytes >> 20) << 20;
+  if (const auto megabytes = setting("GDAL_CEOS_SPOOL_MB")) {
+    settings.limit = std::clamp<int64_t>(std::atoll(megabytes->c_str()), 0, kMaxFileBytes >> 20)
+                     << 20;
   }
   return settings;
 }
@@ -54,14 +39,10 @@ SpooledFile::SpooledFile(std::shared_ptr<const File> origin, bool stream, SpoolS
   if (!unusable_) held_.resize(static_cast<size_t>(blocks_of({0, size_}).end));
 }
 
-SpooledFile::~SpooledFile() {
-  if (descriptor_ >= 0) ::close(descriptor_);
-}
-
 bool SpooledFile::at_hand(Span bytes) const {
   const std::lock_guard<std::mutex> hold(lock_);
   const Span blocks = blocks_of(bytes);
-  if (bytes.end > size_ || unusable_ || owner_ != ::getpid()) return false;
+  if (bytes.end > size_ || unusable_ || owner_ != platform::process_id()) return false;
   return std::all_of(held_.begin() + blocks.begin, held_.begin() + blocks.end,
                      [](bool held) { return held; });
 }
@@ -72,7 +53,7 @@ int64_t SpooledFile::read_at(int64_t offset, int64_t count, std::byte* into) con
   if (count <= 0) return 0;
   const std::lock_guard<std::mutex> hold(lock_);
   if (!unusable_ && fetch(blocks_of({offset, offset + count})) &&
-      ::pread(descriptor_, into, static_cast<size_t>(count), offset) == count) {
+      spool_.read(offset, {into, count}) == count) {
     return count;
   }
   return origin_->read_at(offset, count, into);
@@ -81,7 +62,7 @@ int64_t SpooledFile::read_at(int64_t offset, int64_t count, std::byte* into) con
 bool SpooledFile::fetch(Span blocks) const {
   const auto held = [&](int64_t block) -> bool { return held_[static_cast<size_t>(block)]; };
   // The child of a fork must not write into its parent's spool.
-  if (owner_ != ::getpid()) forget();
+  if (owner_ != platform::process_id()) forget();
   while (blocks.size() > 0 && held(blocks.end - 1)) --blocks.end;
   if (blocks.size() == 0) return true;
   if (stream_ && reached_ < blocks.begin &&
@@ -112,16 +93,15 @@ bool SpooledFile::fetch(Span blocks) const {
 }
 
 bool SpooledFile::keep(int64_t block, const std::byte* bytes, int64_t count) const {
-  if (descriptor_ < 0) descriptor_ = open_nameless(settings_.folder);
+  if (!spool_) spool_ = platform::OpenFile::temporary(settings_.folder);
   kept_ += count;
-  return descriptor_ >= 0 && has_room(descriptor_, count) &&
-         ::pwrite(descriptor_, bytes, static_cast<size_t>(count), block * kBlock) == count;
+  return spool_ && spool_.free_space() >= count + kRoomToLeave &&
+         spool_.write(block * kBlock, bytes, count) == count;
 }
 
 void SpooledFile::forget() const {
-  if (descriptor_ >= 0) ::close(descriptor_);
-  descriptor_ = -1;
-  owner_ = ::getpid();
+  spool_ = {};
+  owner_ = platform::process_id();
   kept_ = 0;
   std::fill(held_.begin(), held_.end(), false);
 }

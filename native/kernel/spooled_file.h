@@ -2,8 +2,7 @@
 // and memory stays bounded. Where that file cannot be written, reads go straight through.
 #pragma once
 
-#include <sys/types.h>
-
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -13,20 +12,17 @@
 namespace ceos {
 
 struct SpoolSettings {
-  std::string folder = "/tmp";
+  std::string folder = platform::temporary_folder();
   int64_t limit = int64_t{16} << 30;  // a spool that would outgrow this starts again, empty
 
-  // From a look-up of settings, such as getenv.
-  static SpoolSettings from(const char* (*setting)(const char* name));
+  // From a look-up of settings, such as platform::variable.
+  static SpoolSettings from(const std::function<std::optional<std::string>(const char*)>& setting);
 };
 
 class SpooledFile final : public File {
  public:
   // A `stream`, such as a deflated one, reaches a byte only through all that come before it.
   SpooledFile(std::shared_ptr<const File> origin, bool stream, SpoolSettings settings);
-  SpooledFile(const SpooledFile&) = delete;
-  SpooledFile& operator=(const SpooledFile&) = delete;
-  ~SpooledFile() override;
 
   int64_t size() const override { return size_; }
   int64_t read_at(int64_t offset, int64_t count, std::byte* into) const override;
@@ -46,8 +42,8 @@ class SpooledFile final : public File {
   mutable std::vector<bool> held_;  // by block
   mutable int64_t kept_ = 0;        // bytes
   mutable int64_t reached_ = 0;     // the block after the last one fetched
-  mutable int descriptor_ = -1;
-  mutable pid_t owner_ = 0;
+  mutable platform::OpenFile spool_;
+  mutable int64_t owner_ = 0;  // the process
   mutable bool unusable_ = false;
 };
 

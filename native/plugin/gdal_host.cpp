@@ -97,7 +97,10 @@ std::shared_ptr<const File> GdalHost::file(const std::string& path) {
   const Access access = access_to(path);
   auto opened = std::make_shared<VirtualFile>(path, access == Access::Direct);
   if (access == Access::Direct) return opened;
-  const auto option = [](const char* name) { return CPLGetConfigOption(name, nullptr); };
+  const auto option = [](const char* name) {
+    const char* value = CPLGetConfigOption(name, nullptr);
+    return value ? std::optional<std::string>(value) : std::nullopt;
+  };
   return spooled_[path] = std::make_shared<SpooledFile>(std::move(opened), access == Access::Stream,
                                                         SpoolSettings::from(option));
 }

@@ -78,7 +78,7 @@ HelperProcess::HelperProcess() {
   int ends[2];
   int status = ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? 0 : errno;
   if (status == 0) {
-    for (int& end : ends) end = clear_of_standard_streams(end);
+    for (int& end : ends) end = platform::clear_of_standard_streams(end);
     status = spawn(python, ends[1], process_);
     ::close(ends[1]);
     if (status != 0) ::close(ends[0]);

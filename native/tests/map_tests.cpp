@@ -132,19 +132,19 @@ Reader map_of(const std::string& layer, const std::string& filter = "") {
                             {"bias", Node(0)},
                             {"nodata", {}}});
   const Node input = record({{"source", driver_source("image")}, {"derivation", step}});
-  const Node strip = record(
-      {{"channels", record({{"inputs", is_of_ground(layer) ? Node() : items({input})},
-                            {"mixing", {}},
-                            {"needs_all", Node(0)}})},
-       {"image", list({0, 0, 200, 200})},
-       {"reach", list({-9, -9, 200, 200})},
-       {"model", model},
-       {"side", Node(1)},
-       {"looks", list({1, 1})},
-       {"echo", record({{"wavelength", Node(0.24)},
-                        {"lines_run_in_range", Node(0)},
-                        {"carrier", list({0.1, 0, 0})},
-                        {"range_band", Node(1)}})}});
+  const Node strip =
+      record({{"channels", record({{"inputs", is_of_ground(layer) ? Node() : items({input})},
+                                   {"mixing", {}},
+                                   {"needs_all", Node(0)}})},
+              {"image", list({0, 0, 200, 200})},
+              {"reach", list({-9, -9, 200, 200})},
+              {"model", model},
+              {"side", Node(1)},
+              {"looks", list({1, 1})},
+              {"echo", record({{"wavelength", Node(0.24)},
+                               {"lines_run_in_range", Node(0)},
+                               {"carrier", list({0.1, 0, 0})},
+                               {"range_band", Node(1)}})}});
   Node tiles;
   tiles.add("", record({{"source", driver_source("dem")},
                         {"scale", Node(1)},
@@ -156,8 +156,9 @@ Reader map_of(const std::string& layer, const std::string& filter = "") {
       record({{"window", list({0, 0, 20, 10})}, {"cell", Node(10)}, {"sea", text("10")}});
   const Node relief = record(
       {{"tiles", tiles}, {"period", Node(0)}, {"sea", {}}, {"span", Node(4)}, {"shores", shores}});
-  const Node pixels =
-      lattice(kSide, [](double x, double y) { return std::vector{x / 2 - 3, y / 2}; });
+  const Node pixels = lattice(kSide, [](double x, double y) {
+    return std::vector{x / 2 - 3, y / 2};
+  });
   const Node normals = lattice(kSide, [](double x, double y) {
     return std::vector{1.0, x * kCell / kRadius, -y * kCell / kRadius};
   });
@@ -197,9 +198,14 @@ std::vector<float> whole(const std::string& layer, int threads, const std::strin
 }  // namespace
 
 void rough_ground_keeps_a_constant_image_constant() {
-  const std::pair<const char*, const char*> cases[] = {
-      {"mean", "BOXCAR"}, {"flattened", "REFINED_LEE"}, {"pair", "GOLDSTEIN"},   {"nearest", ""},
-      {"gslc", ""},       {"HEIGHT", ""},               {"LOCAL_INCIDENCE", ""}, {"MASK", ""}};
+  const std::pair<const char*, const char*> cases[] = {{"mean", "BOXCAR"},
+                                                       {"flattened", "REFINED_LEE"},
+                                                       {"pair", "GOLDSTEIN"},
+                                                       {"nearest", ""},
+                                                       {"gslc", ""},
+                                                       {"HEIGHT", ""},
+                                                       {"LOCAL_INCIDENCE", ""},
+                                                       {"MASK", ""}};
   for (const auto& [layer, filter] : cases) {
     const std::vector<float> one = whole(layer, 1, filter), several = whole(layer, 4, filter);
     CHECK(std::memcmp(one.data(), several.data(), 4 * one.size()) == 0);

@@ -63,7 +63,7 @@ std::vector<float> HeightTiles::Tile::read(const Rectangle& own) const {
   for (float& stored : values) {
     // Outside these lie the sea floor, and voids that the file does not declare.
     const double height = stored * scale + offset;
-    stored = (height >= kLowest) & (height <= kHighest) ? static_cast<float>(height) : kVoid;
+    stored = ((height >= kLowest) & (height <= kHighest)) ? static_cast<float>(height) : kVoid;
   }
   if (covered.empty()) return values;
   std::vector<float> kept(values.size(), kVoid);
