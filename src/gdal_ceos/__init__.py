@@ -31,9 +31,9 @@ def __getattr__(name: str) -> object:
 
         return getattr(product, name)
     if name == "__version__":
-        from importlib.metadata import version
+        from ._version import VERSION
 
-        return version("gdal-ceos")
+        return VERSION
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _kernel
+from .._version import VERSION
 from ..errors import OptionError
 from ..model.description import Band
 from ..model.pipeline import Finish, merged
@@ -124,13 +125,13 @@ def _valid_rows(dataset: Dataset, bands: Sequence[Band], rows: range) -> NDArray
 
 
 def _image(dataset: Dataset, linear: _Linear) -> Image:
-    description, keys = dataset.description, None
+    description, keys = dataset.description, {}
     if grid := description.map_grid:
         model = dataset.filesystem.rasters.tiff_in(grid.crs)  # GDAL knows GeoTIFF's keys best
         keys = read_tags(lambda at, count: model[at : at + count], "", _CRS_TAGS)
         if _CRS_TAGS[0] not in keys:
             raise OptionError(f"{description.entry}: a GeoTIFF cannot hold that CRS")
-    items = {**description.metadata, **provenance(dataset)}
+    items = {**description.metadata, **provenance(dataset), "GDAL_CEOS_VERSION": VERSION}
     return Image(
         description.width,
         description.height,

@@ -12,6 +12,7 @@ from pystac.extensions import sar
 from pystac.extensions.sat import OrbitState, SatExtension
 from pystac.extensions.view import ViewExtension
 
+from .._version import VERSION
 from ..errors import FormatError
 from ..formats.sar.acquisition import SPEED_OF_LIGHT
 from ..model.paths import name_of
@@ -45,6 +46,7 @@ def output_item(layers: Mapping[Path, Dataset], name: str) -> dict[str, Any]:
     item.id = name if item.id in name else f"{item.id}-{name}"
     for output, dataset in layers.items():
         add_output(item, dataset, output)
+    item.properties["gdal_ceos:version"] = VERSION
     item.properties["gdal_ceos:digest"] = digest_of(layers.values())
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
+from ..._version import VERSION
 from ...errors import OptionError
 from ...geometry.projections import WGS84_WKT
 from ...model.description import Band, Description, Domains
@@ -31,7 +32,9 @@ def document(description: Description, home: str | None, has_lost_lines: bool) -
         listed = add(root, "GCPList", Projection=WGS84_WKT)
         for number, (pixel, line, x, y, z) in enumerate(found.gcps, 1):
             add(listed, "GCP", Id=number, Pixel=pixel, Line=line, X=x, Y=y, Z=z)
-    _add_metadata(root, with_geolocation(description.metadata, found))
+    _add_metadata(
+        root, with_geolocation({**description.metadata, "GDAL_CEOS_VERSION": VERSION}, found)
+    )
 
     writer = BandWriter(description, lambda path: _name(path, home))
     for number, band in enumerate(bands, 1):
