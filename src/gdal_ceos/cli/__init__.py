@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import errno
 import gc
+import glob
+import io
+import itertools
 import os
 import signal
 import sys
 import warnings
-from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 
+from .._version import VERSION
 from ..errors import CeosError, CeosWarning
 from . import plugin, products
 from .terminal import complain
@@ -30,7 +33,7 @@ for command in (*products.COMMANDS, *plugin.COMMANDS):
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(version("gdal-ceos"))
+        print(VERSION)
         raise typer.Exit
 
 
@@ -66,9 +69,27 @@ def _fill_closed_streams() -> None:
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
 
 
+def _allow_any_name() -> None:
+    """On Windows a pipe has the system's code page, which may lack a name's characters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            is_whole = stream.encoding.lower() == "utf-8" and stream.errors != "strict"
+            stream.reconfigure(errors=stream.errors if is_whole else "backslashreplace")
+
+
+def _arguments() -> list[str]:
+    """No shell of Windows expands a pattern of products. A flag's value is left as it is."""
+    found = []
+    for before, each in itertools.pairwise(sys.argv):
+        is_pattern = os.name == "nt" and "*" in each and "--dem" not in (before, each[:5])
+        found += (is_pattern and sorted(glob.glob(each))) or [each]
+    return found
+
+
 def main() -> None:
     gc.set_threshold(100_000)  # imports make many objects, and no garbage
     _fill_closed_streams()
+    _allow_any_name()
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", CeosWarning)
     # Leaving by an exception removes the working files of an unfinished output.
@@ -78,7 +99,7 @@ def main() -> None:
             signal.signal(number, lambda number, _: sys.exit(128 + number))
     try:
         try:
-            app(prog_name="gdal-ceos")
+            app(_arguments(), prog_name="gdal-ceos")
         finally:
             if sys.stdout:
                 sys.stdout.flush()

@@ -19,11 +19,11 @@ def vrt_text(source: Dataset, home: str | None) -> str:
 
 
 def write_vrt(source: Dataset, path: Path, overwrite: bool) -> str:
-    home = os.path.dirname(os.path.abspath(path))
+    home = Path(os.path.abspath(path)).parent.as_posix()
     text = vrt_text(source, home)
     with output_for(source, path, overwrite) as draft:
         require_format(path, "VRT")
-        draft.write_text(text, "utf-8")
+        draft.write_bytes(text.encode())
     samples = (band.source for band in source.bands())
     if any(
         isinstance(each, RecordSource) and not vrt.is_within(each.path, home) for each in samples

@@ -15,6 +15,8 @@ from .vocabulary import AUTO, GEOIDS, LIST_MARK, VOCABULARY
 PREFIX = "CEOS_PRODUCT:"
 MAP_OPTIONS = tuple(name for name, option in VOCABULARY.items() if option.makes_map)
 _MAY_HAVE_A_SLASH = "|".join(["crs", *(k for k, each in VOCABULARY.items() if each.names_file)])
+# The colon of a drive, at the start of a file's name. It stands between no options and path.
+_DRIVE = r"(?:(?<=[=|])|(?<=/vsizip/)|(?<=/vsitar/))[A-Za-z]:(?=[/\\])"
 
 
 class Options(NamedTuple):
@@ -92,7 +94,7 @@ def _quoted(value: str) -> str:
 
 def _split(text: str) -> tuple[list[tuple[str, str]], str]:
     """The options at the start of a dataset name, and the path after them."""
-    spelled = re.match(r'([A-Za-z_]+=(?:"[^"]*"|[^:"])*):(.*)', text, re.DOTALL)
+    spelled = re.match(rf'([A-Za-z_]+=(?:"[^"]*"|{_DRIVE}|[^:"])*):(.*)', text, re.DOTALL)
     # A relative path may hold = and : too. Only a map option's value can have a slash.
     if not spelled or re.match(rf"(?is)(?!.*\b({_MAY_HAVE_A_SLASH})=).*/", spelled[1]):
         return [], text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ntpath
+import os
 import posixpath
 import re
 
@@ -56,7 +57,10 @@ def _is_rooted_on_windows(path: str) -> bool:
 def _on_windows(path: str, working_directory: str) -> str:
     """With the forward slashes that GDAL takes there too."""
     path = re.sub(r"^[/\\]{2}\?[/\\](UNC[/\\])?", lambda long: "//" if long[1] else "", path)
-    path = ntpath.normpath(ntpath.join(working_directory, path)).replace("\\", "/")
+    path = ntpath.join(working_directory, path)
+    if not _is_rooted_on_windows(path):  # as in D:sub, since each drive has a working folder
+        path = ntpath.abspath(path) if os.name == "nt" else f"{path[:2]}/{path[2:]}"
+    path = ntpath.normpath(path).replace("\\", "/")
     return path if path.endswith(":/") else path.rstrip("/")
 
 

@@ -27,7 +27,7 @@ def staged(destination: Path, overwrite: bool) -> Iterator[Path]:
         with tempfile.TemporaryDirectory("", prefix, destination.parent, True) as folder:
             draft = Path(folder, "output")
             yield draft
-            with draft.open("rb") as written:
+            with draft.open("r+b") as written:  # Windows syncs only what it may write to
                 os.fsync(written.fileno())
             _publish(draft, destination, overwrite)
     except OSError as error:
