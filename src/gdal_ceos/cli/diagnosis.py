@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from .. import _kernel
 from ..clients.plugin.installation import (
+    HOW_TO_BUILD,
     NOTE,
     PLUGIN,
     REBUILD,
+    WITHOUT_DRIVER,
     built_plugin,
     gdal_version,
     output_of,
@@ -48,7 +50,8 @@ def diagnose() -> Iterator[Finding]:
         "GDAL", f"{running} ({shutil.which('gdalinfo')})" if running else "no gdalinfo on the PATH"
     )
     if plugin is None:
-        yield Finding("plugin", "not built; the Python and VRT routes work without it", REBUILD)
+        yield Finding("plugin", f"not built, as in all wheels. {HOW_TO_BUILD}")
+        yield Finding("  instead", WITHOUT_DRIVER)
         return
     version = plugin.parent.name
     mismatch = running is not None and not running.startswith(f"{version}.")

@@ -17,8 +17,13 @@ PLUGIN = "gdal_CEOS_PRODUCT.so"
 NOTE = "gdal_CEOS_PRODUCT.cfg"  # interpreter.cpp reads it
 REBUILD = (
     "install that GDAL's headers (libgdal-dev on Debian), then reinstall gdal-ceos from source "
-    "with `pip install --force-reinstall --no-deps --no-cache-dir`"
+    "with `pip install --force-reinstall --no-deps --no-cache-dir --no-binary gdal-ceos`"
 )
+WITHOUT_DRIVER = (
+    "use `gdal-ceos convert` or `gdal-ceos vrt` for GDAL's programs, to_rasterio() in Python, and "
+    "gdal_ceos_qgis-full.zip in QGIS"
+)
+HOW_TO_BUILD = f"The driver is a source build, on Linux: {REBUILD}"
 
 
 def built_plugin() -> Path | None:
@@ -28,7 +33,10 @@ def built_plugin() -> Path | None:
 def _need_plugin() -> Path:
     plugin = built_plugin()
     if plugin is None:
-        raise CeosError(f"this gdal-ceos was built without its GDAL plugin; to get it, {REBUILD}")
+        raise CeosError(
+            "this gdal-ceos was built without its GDAL plugin, as all wheels are. "
+            f"Instead, {WITHOUT_DRIVER}. {HOW_TO_BUILD}"
+        )
     return plugin
 
 
