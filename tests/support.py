@@ -290,3 +290,13 @@ def bytes_read():
 
 def fetched(log):
     return sum(size for *_, size in log)
+
+
+def full_plugin(path, kernels=None):
+    """The QGIS plugin with this Python's own kernel, which suits the QGIS beside it."""
+    from gdal_ceos import _kernel
+    from gdal_ceos.export.qgis_zip import write_plugin
+
+    own = Path(_kernel.__file__)
+    write_plugin(path, False, kernels or {own.name: own.read_bytes()}, "MIT")
+    return path

@@ -1,5 +1,6 @@
 """The commands that look after the GDAL plugin and the QGIS plugin."""
 
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Annotated
 
@@ -71,7 +72,8 @@ def qgis_plugin(
     Example:
       gdal-ceos qgis-plugin gdal_ceos_qgis.zip
     """
-    write_plugin(destination, overwrite)
+    licence = distribution("gdal-ceos").read_text("licenses/LICENSE") or "MIT\n"
+    write_plugin(destination, overwrite, {}, licence)
 
 
 COMMANDS = (plugin_dir, install, uninstall, doctor, qgis_plugin)

@@ -23,7 +23,7 @@ from ..model.tiff import LONG, LONG8, SAMPLE_TAGS, SHORT, Tag, Tags, header
 from .pyramid import Planes, Pyramid
 
 TILE = 512
-Progress = Callable[[float], None]  # of the fraction done
+Progress = Callable[[float], object]  # of the fraction done
 _ROWS_REDUCED_AT_ONCE = 64
 _COPY_BYTES = 8 << 20
 _PLANES_IN_WHOLE_TILES = 3

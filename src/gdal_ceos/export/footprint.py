@@ -1,4 +1,4 @@
-"""The ground that a dataset shows, as GeoJSON has it: cut at the antimeridian, whole over a pole."""
+"""The ground that a dataset shows, in GeoJSON: cut at the antimeridian, whole over a pole."""
 
 from __future__ import annotations
 

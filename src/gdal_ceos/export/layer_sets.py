@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..errors import optional_imports
 from ..model.layer_table import row_of
@@ -22,7 +22,10 @@ def options_for(layer: str, shared: Options) -> Options:
 
 
 def open_layers(
-    names: Sequence[str], quiet: bool = False, filesystem: FileSystem | None = None
+    names: Sequence[str],
+    quiet: bool = False,
+    filesystem: FileSystem | None = None,
+    warn: Callable[[str], None] | None = None,
 ) -> list[Dataset]:
     """They share what their opens find out about the files."""
     filesystem = filesystem or FileSystem()
@@ -34,5 +37,5 @@ def open_layers(
                 from .unwrapping import unwrapped
             opened[name] = unwrapped(name, list(opened.values()), quiet, filesystem)
         else:
-            opened[name] = Dataset(name, {}, quiet=quiet, filesystem=filesystem).joined()
+            opened[name] = Dataset(name, {}, quiet=quiet, filesystem=filesystem, tell=warn).joined()
     return list(opened.values())

@@ -1,4 +1,4 @@
-"""Writes a matrix as a PolSARpro folder: a .bin and an ENVI .hdr for each element, and config.txt."""
+"""Writes a matrix as a PolSARpro folder: a .bin and a .hdr for each element, and config.txt."""
 
 from __future__ import annotations
 
@@ -12,7 +12,11 @@ from ..reading.dataset import Dataset
 from ..reading.outputs import staged
 from .cog import Progress
 
-_DUAL_TYPES: dict[tuple[str, ...], str] = {("HH", "HV"): "pp1", ("VH", "VV"): "pp2", ("HH", "VV"): "pp3"}
+_DUAL_TYPES: dict[tuple[str, ...], str] = {
+    ("HH", "HV"): "pp1",
+    ("VH", "VV"): "pp2",
+    ("HH", "VV"): "pp3",
+}
 _ROWS_AT_ONCE = 128
 
 

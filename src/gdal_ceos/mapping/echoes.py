@@ -40,7 +40,7 @@ def _line_rate(scene: Scene) -> float | None:
 
 
 def echo_of(gis: Gis, date: Dated) -> tuple[Echo, dict[str, str]]:
-    """The samples give the centroid only within one line rate, so the header chooses among those."""
+    """The samples give the centroid only to within a line rate. The header gives the rest."""
     scene, strip = date.scene, date.strips[0]
     assert scene.samples is not None
     width, height, rate, stated = scene.samples.width, scene.samples.height, _line_rate(scene), 0.0

@@ -1,4 +1,4 @@
-"""The geometry of two dates: their overlap, their baseline, and the offset that the orbits leave."""
+"""The geometry of two dates: their overlap and baseline, and the offset that the orbits leave."""
 
 from __future__ import annotations
 

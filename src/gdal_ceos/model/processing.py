@@ -63,7 +63,7 @@ def recipe_for(scene: Scene, bands: Sequence[Band], entry: str, options: Options
 
 
 def independent_looks(scene: Scene, samples: float) -> float:
-    """In a mean of so many samples, which count for less where they are finer than the resolution."""
+    """In a mean of so many samples, which count for less if finer than the resolution."""
     items, metadata = scene.items, scene.metadata
     own = math.prod(float(items.get(f"{axis}_LOOKS", 1)) for axis in ("RANGE", "AZIMUTH"))
     cell = math.prod(float(items.get(f"{axis}_RESOLUTION", 0)) for axis in ("RANGE", "AZIMUTH"))

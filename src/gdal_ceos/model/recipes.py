@@ -1,4 +1,4 @@
-"""From an image's bands to the planes that they give, and the bands that are finished from those."""
+"""From an image's bands to the planes that they give, and the bands finished from those."""
 
 from __future__ import annotations
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,14 +30,17 @@ class Dataset:
         storage_options: Mapping[str, Any] | None = None,
         quiet: bool = False,
         filesystem: FileSystem | None = None,
+        tell: Callable[[str], None] | None = None,
     ) -> None:
-        """A `quiet` open leaves out the warnings that an earlier one gave."""
+        """A `quiet` open leaves out the warnings that an earlier one gave. `tell` gets others."""
         self.storage_options = storage_options
         self.filesystem = filesystem or FileSystem(storage_options)
         muted = [quiet]
 
         def warn(message: str) -> None:
-            if not muted[0]:
+            if tell and not muted[0]:
+                tell(message)
+            elif not muted[0]:
                 warnings.warn(message, CeosWarning, stacklevel=2)
 
         if any(
@@ -72,7 +75,7 @@ class Dataset:
         """A whole ScanSAR product as one map. Any other dataset as it is."""
         if self.description.bands or self.scene.lists_products or not self.scene.parts:
             return self
-        joined = Dataset(self.name, {"crs": "AUTO"}, self.storage_options, quiet=True)
+        joined = Dataset(self.name, {"crs": "AUTO"}, self.storage_options, True, self.filesystem)
         joined.asked_as = self.asked_as
         return joined
 

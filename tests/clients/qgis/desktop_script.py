@@ -37,6 +37,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLabel, QMenu, QTextBrowse
 
 job = json.loads(Path(os.environ["QGIS_JOB"]).read_text())
 folder, products = Path(job["folder"]), job["products"]
+sys.modules.update(dict.fromkeys(("rasterio", "typer", "fsspec")))  # which QGIS does not ship
 iface, project, report = qgis.utils.iface, QgsProject.instance(), {}
 
 
@@ -80,6 +81,7 @@ def described(layer, name):
         "source": layer.source(),
         "project has a CRS": project.crs().isValid(),
         "bands": renderer.usesBands(),
+        "renderer": renderer.type(),
         "classes": [each.label for each in getattr(renderer, "classes", list)()],
         "picture": str(folder / f"{name}.png"),
         "extent": [box.xMinimum(), box.yMaximum(), box.width(), box.height()],
@@ -169,6 +171,34 @@ def use_the_dialog():
     dialog.add.click()
 
 
+def pair_in_the_dialog():
+    (entry,) = (each for each in iface.addLayerMenu().actions() if "CEOS" in each.text())
+    entry.trigger()
+    dialog = open_dialog()
+    dialog.path.setText(products["before"])
+    wait(dialog.add.isEnabled)
+    dialog.dem.setFilePath(products["pair dem"])
+    dialog.secondary.setFilePath(products["after"])
+    dialog.resolution.setValue(15)
+    dialog.add.click()
+
+
+def cancel_a_map(add_product):
+    home = Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos")
+    before = set(home.iterdir())
+
+    def watch(number):
+        task = QgsApplication.taskManager().task(number)
+        task.progressChanged.connect(lambda done: 0 < done < 100 and task.cancel())
+
+    QgsApplication.taskManager().taskAdded.connect(watch)
+    try:
+        add_product(products["relief"], dem=products["dem"], resolution=0.5)
+    finally:
+        QgsApplication.taskManager().taskAdded.disconnect(watch)
+        report["left by a cancelled map"] = list(map(str, set(home.iterdir()) - before))
+
+
 def use_the_menu_of_a_folder():
     menu, item = QMenu(), QgsDirectoryItem(None, "product", products["slc"])
     for provider in QgsGui.dataItemGuiProviderRegistry().providers():
@@ -238,6 +268,10 @@ def main():
     step("browser drag", lambda: drop(view.model().mimeData([QModelIndex(index)])))
     step("folder menu", use_the_menu_of_a_folder)
     step("dialog", use_the_dialog)
+    if job["makes maps"]:
+        step("pair", pair_in_the_dialog)
+    if job["route"] == "kernel":
+        step("cancelled", lambda: cancel_a_map(add_product))
     step("reopened", lambda: save_and_reopen(add_product))
     step("moved", lambda: save_and_move(add_product))
     step("old", lambda: open_without_its_data(add_product))

@@ -1,4 +1,4 @@
-"""The plugin in the real QGIS desktop, installed from its zip, with and without the driver."""
+"""The plugin in the real QGIS desktop, installed from its zip, on each of its routes."""
 
 import json
 import shutil
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from support import cli, metres_between, qgis_python, run, sibling
+from support import cli, full_plugin, metres_between, qgis_python, run, sibling
 
 import gdal_ceos
 from gdal_ceos.clients.plugin.installation import plugin_dir
@@ -39,6 +39,7 @@ ADDED = {
     "burst": ("specan", {"scan": 2, "burst": 3}),
     "sicd": ("sicd", {}),
     "several": ("several", {}),
+    "yamaguchi": ("quad", {"polarimetry": "yamaguchi", "looks": "4x4", "filter": "refined_lee"}),
     "wrong": ("slc", {"layer": "nonsense"}),
 }
 
@@ -56,6 +57,8 @@ def products(make_once, tmp_path_factory):
         ),
         "relief": make_once("alos2-l11", relief=True, lines=1000, pixels=450),
         "l15": make_once("alos2-l15", **size),
+        "quad": make_once("alos2-quad", **size),
+        "before": make_once("alos2-pair", into=folder / "pair", relief=True, lines=600, pixels=300),
         "mos": make_once("mos-l2", lines=900),
         "ort": make_once("strix-ort", **size),
         "grd": make_once("strix-grd", **size),
@@ -77,24 +80,30 @@ def products(make_once, tmp_path_factory):
         "scansar folder": samples["scansar"].entry.parent,
         "several": folder / "several",
         "junk": folder / "junk.txt",
+        "after": folder / "pair" / "after",
+        "pair dem": folder / "pair" / "dem.tif",
         "dem": sibling(samples["relief"], "dem.tif"),
         "zip": shutil.make_archive(folder / "製品", "zip", samples["l15"].entry.parent),
     }
     return {key: str(path) for key, path in made.items()}
 
 
-@pytest.fixture(scope="module", params=["driver", "vrt"])
+@pytest.fixture(scope="module", params=["driver", "kernel", "vrt"])
 def seen(request, products, tmp_path_factory):
     folder = tmp_path_factory.mktemp("プロファイル")
-    cli("qgis-plugin", folder / "plugin.zip")
+    if request.param == "kernel":
+        full_plugin(folder / "plugin.zip")
+    else:
+        cli("qgis-plugin", folder / "plugin.zip")
     job = {
+        "route": request.param,
         "zip": str(folder / "plugin.zip"),
         "folder": str(folder),
         "products": products,
         "added": ADDED,
         "makes maps": request.param != "vrt",
         "dropped": ["l15", "slc", "zip", "warned", "broken", "dem"],
-        "screenshots": ["relief", "drop warned", "double click"],
+        "screenshots": ["relief", "drop warned", "double click", "pair", "yamaguchi"],
     }
     (folder / "job.json").write_text(json.dumps(job))
     # Left to itself, QGIS would go online for its news, fonts and list of plugins.
@@ -114,7 +123,7 @@ def seen(request, products, tmp_path_factory):
     report = json.loads((folder / "report.json").read_text())
     assert "fault" not in report, report["fault"]
     added = set(Path(products["slc"]).iterdir()) - before
-    return report | {"has driver": request.param == "driver", "left": added}
+    return report | {"route": request.param, "makes maps": job["makes maps"], "left": added}
 
 
 def picture(layer):
@@ -134,7 +143,9 @@ def test_everything_a_user_meets(seen, products):
     """One test, as the desktop takes long to start."""
     for check in (check_ways_in, check_styles, check_place, check_messages, check_dialog):
         check(seen, products)
-    (check_with_driver if seen["has driver"] else check_without_driver)(seen)
+    {"driver": check_with_driver, "kernel": check_with_kernel, "vrt": check_vrts}[seen["route"]](
+        seen
+    )
 
 
 def check_ways_in(seen, products):
@@ -158,7 +169,7 @@ def check_ways_in(seen, products):
     assert len({layer["group"] for layer in seen["several"]}) == 2
     assert len(seen["reopened"]) == 3 and all(map(is_well_stretched, seen["reopened"]))
     assert np.array_equal(picture(seen["reopened"][-1]), picture(seen["slc"][0]))
-    assert len(seen["moved"]) == 2 + seen["has driver"], seen.get("moved error")
+    assert len(seen["moved"]) == 2 + seen["makes maps"], seen.get("moved error")
     assert all(map(is_well_stretched, seen["moved"]))
     assert seen["old project"] == [True, False]
     assert seen["unloads"]
@@ -199,8 +210,8 @@ def check_messages(seen, products):
 def check_dialog(seen, products):
     shown, (layer,) = seen["dialog shows"], seen["dialog"]
     assert "Mission: ALOS-2" in shown["summary"] and "1000 lines x 450 pixels" in shown["summary"]
-    assert shown["layers"]["incidence angle (degrees)"] == seen["has driver"]
-    assert ("need the driver" in shown["labels"]) != seen["has driver"]
+    assert shown["layers"]["incidence angle (degrees)"] == seen["makes maps"]
+    assert ("install gdal_ceos_qgis-full.zip" in shown["labels"]) != seen["makes maps"]
     assert layer["bands"] == [1] and is_well_stretched(layer)
 
 
@@ -208,12 +219,28 @@ def check_with_driver(seen):
     assert seen["dialog"][0]["source"].startswith(
         "CEOS_PRODUCT:LAYER=GAMMA0_RTC,UNIT=DB,LOOKS=2x1,POLARIZATION=HV,"
     )
+    assert len(seen["sicd"]) == 1
+    check_maps(seen)
+
+
+def check_with_kernel(seen):
+    assert seen["dialog"][0]["source"].endswith(".tif") and not seen["left"]
+    assert "cancelled" in seen["cancelled error"] and not seen["left by a cancelled map"]
+    check_maps(seen)
+
+
+def check_maps(seen):
     assert [layer["name"] for layer in seen["scansar"]] == ["intensity, uncalibrated (dB)"]
     assert seen["automatic dem"] == ["AUTO", "gamma0, terrain-flattened (dB)"]
-    assert all(len(seen[key]) == 1 for key in ("scansar folder", "specan", "sicd", "incidence"))
+    assert all(len(seen[key]) == 1 for key in ("scansar folder", "specan", "incidence"))
+    (phase,), (components,) = seen["pair"], seen["yamaguchi"]
+    assert phase["renderer"] == "singlebandpseudocolor" and phase["name"] == "wrapped phase, 15 m"
+    assert components["bands"] == [2, 3, 1]
+    sea, forest = picture(components)[[200, 205], [60, 170]]
+    assert (sea[:3].argmax(), forest[:3].argmax()) == (2, 1)
 
 
-def check_without_driver(seen):
+def check_vrts(seen):
     assert not seen["left"], "a read-only folder will do"
     assert len(seen["scansar"]) == 5 and seen["scansar"][4]["name"].endswith("(dB), scan 5")
     assert all(

@@ -37,7 +37,7 @@ def test_the_zip_holds_only_python_that_qgis_can_run(plugin):
                 {node.module} if isinstance(node, ast.ImportFrom) and not node.level else set()
             )
     roots = {name.partition(".")[0] for name in imported}
-    assert roots - sys.stdlib_module_names == {"osgeo", "qgis"}
+    assert roots - sys.stdlib_module_names == {"osgeo", "qgis", "numpy", "snaphu"}
     assert not roots & {"fcntl", "pwd", "grp", "resource", "termios", "signal", "subprocess"}
 
 

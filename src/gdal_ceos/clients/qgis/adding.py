@@ -7,22 +7,27 @@ from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsApplication,
+    QgsColorRampShader,
     QgsContrastEnhancement,
     QgsMultiBandColorRenderer,
     QgsPalettedRasterRenderer,
     QgsProject,
     QgsRasterLayer,
     QgsRasterMinMaxOrigin,
+    QgsRasterShader,
     QgsSingleBandGrayRenderer,
+    QgsSingleBandPseudoColorRenderer,
     QgsTask,
 )
+from qgis.PyQt.QtCore import QEventLoop, QThread
 from qgis.PyQt.QtGui import QColor
 
 from ...errors import CeosError, FormatError
+from ...model.colours import phase_colours
 from . import choices
-from .display import Display, display_of, stretch_of
-from .routes import Route, profile_route
-from .storage import reporting
+from .calling import Cancelled, reporting
+from .display import Display, display_of, stretches_of
+from .routes import EngineRoute, Route, profile_route
 from .telling import tell
 
 _running: set[Task] = set()  # QGIS does not keep the Python half of a task alive
@@ -48,6 +53,7 @@ class Task(QgsTask):
         self._warnings: list[str] = []
         self._route = profile_route(self._warnings.append)
         self._result: Any = None
+        self.error: Exception = Cancelled("it was cancelled")
         _running.add(self)
         QgsApplication.taskManager().addTask(self)
 
@@ -56,6 +62,7 @@ class Task(QgsTask):
             with reporting(self.setProgress, self.isCanceled):
                 self._result = self._work(self._route)
         except Exception as error:  # one that left this thread would end QGIS
+            self.error = error
             self._result = (
                 str(error) if isinstance(error, CeosError) else f"a fault in gdal-ceos: {error!r}"
             )
@@ -72,11 +79,31 @@ class Task(QgsTask):
 
 def add_now(name: str, options: Mapping[str, Any]) -> list[Any]:
     warnings: list[str] = []
-    groups = _made(profile_route(warnings.append), name, options)
+    route = profile_route(warnings.append)
+    if (
+        isinstance(route, EngineRoute)
+        and QThread.currentThread() == QgsApplication.instance().thread()
+    ):
+        groups = _awaited(name, options)
+    else:
+        groups = _made(route, name, options)
     for message in dict.fromkeys(warnings):
         tell(message)
     _insert(groups)
     return [layer for group in groups for layer in group.layers]
+
+
+def _awaited(name: str, options: Mapping[str, Any]) -> list[Group]:
+    """The window stays alive meanwhile, so that the task shows progress and can be cancelled."""
+    made: list[list[Group]] = []
+    task = Task(
+        f"Opening {name}", lambda route: _made(route, name, options), made.append, lambda text: None
+    )
+    while task in _running:
+        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    if not made:
+        raise vars(task)["error"]  # QGIS may have deleted its half of the task
+    return made[0]
 
 
 def add_in_background(name: str, options: Mapping[str, Any]) -> None:
@@ -92,8 +119,7 @@ def _made(route: Route, name: str, options: Mapping[str, Any]) -> list[Group]:
     groups = []
     for pick in choices.picks(route, *choices.requested(name, options)):
         displays = [display_of(route, each) for each in pick.names]
-        pooled = zip(*(display.samples for display in displays), strict=False)
-        stretches = [stretch_of([value for part in parts for value in part]) for parts in pooled]
+        stretches = stretches_of(displays)
         pairs = zip(displays, pick.names.values(), strict=True)
         groups.append(Group(pick.title, [_layer(*pair, stretches) for pair in pairs]))
     return groups
@@ -127,6 +153,8 @@ def _renderer(provider: Any, display: Display, stretches: Sequence[tuple[float, 
             for n, (value, (name, colour)) in enumerate(display.classes.items())
         ]
         return QgsPalettedRasterRenderer(provider, 1, entries)
+    if display.is_cyclic:
+        return _cyclic(provider, display.bands[0])
     contrasts = []
     for band, (low, high) in zip(display.bands, stretches, strict=True):
         contrast = QgsContrastEnhancement(provider.dataType(band))
@@ -145,6 +173,19 @@ def _renderer(provider: Any, display: Display, stretches: Sequence[tuple[float, 
     colour.setGreenContrastEnhancement(contrasts[1])
     colour.setBlueContrastEnhancement(contrasts[2])
     return colour
+
+
+def _cyclic(provider: Any, band: int) -> Any:
+    stops = phase_colours(12)
+    ramp, shader = QgsColorRampShader(stops[0][0], stops[-1][0]), QgsRasterShader()
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(at, QColor(*colour), f"{at:.2f}") for at, colour in stops]
+    )
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(provider, band, shader)
+    renderer.setClassificationMin(stops[0][0])
+    renderer.setClassificationMax(stops[-1][0])
+    return renderer
 
 
 def _insert(groups: Sequence[Group]) -> None:

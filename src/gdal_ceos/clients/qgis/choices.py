@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...errors import OptionError
-from ...model.layer_table import POWERS
+from ...model.layer_table import POWERS, row_of
 from ...model.options import Options, parse
 from ...model.paths import absolute, name_of
+from .kernel import needs_kernel
 from .routes import Listing, Route
-from .storage import NEEDS_DRIVER
 
 MAX_LAYERS = 40  # from one name
 _PREFERRED = ("GAMMA0_RTC", "SIGMA0", "INTENSITY")
@@ -30,8 +30,11 @@ class Pick(NamedTuple):
 def requested(name: str, given: Mapping[str, Any]) -> tuple[str, Options]:
     path, options = parse(name, given.items())
     names_its_unit = any(key.lower() == "unit" for key in given) or name != path
-    if options.layer in POWERS and not names_its_unit:
-        options = options._replace(unit="DB")
+    if (options.layer in POWERS or options.polarimetry) and not names_its_unit:
+        # Matrices have no decibels, and a component of Yamaguchi's may be 0.
+        options = options._replace(
+            unit="DB" if options.polarimetry in (None, "PAULI") else "LINEAR"
+        )
     return absolute(path, os.getcwd()), options.anchored(os.getcwd())
 
 
@@ -74,19 +77,24 @@ def picks(route: Route, path: str, options: Options) -> list[Pick]:
     listing = route.listing(plain(options).dataset_name(path))
     parts = parts_of(listing)
     is_list = parts and parts[0][1].scan is None and parts[0][1].burst is None
-    if is_list and route.has_driver and options.is_map:
+    if is_list and route.makes_maps and options.is_map:
         is_list = route.listing(options.dataset_name(path)).size is None  # or tiles that join
     if is_list:
         _check_count(len(parts), f"{path}: it holds {len(parts)} products", "open one of them")
         return [pick for each, _, _ in parts for pick in picks(route, each, options)]
     offered = layers_of(first_leaf(route, path, plain(options)))
+    if options.secondary and not options.layer and "PHASE" in (o.layer for o in offered.values()):
+        options = options._replace(layer="WRAPPED_PHASE")
     if options.layer is None and (best := next(iter(offered.values()), None)):
         flattens = options.dem and "BETA0" in (each.layer for each in offered.values())
-        options = options._replace(layer="GAMMA0_RTC" if flattens else best.layer, unit=best.unit)
+        unit = options.unit if options.polarimetry else best.unit
+        options = options._replace(layer="GAMMA0_RTC" if flattens else best.layer, unit=unit)
     titles = {each[:2]: title for title, each in offered.items()}
     unit = " (dB)" if options.unit == "DB" else ""
     title = titles.get(options[:2], (options.layer or "image").lower().replace("_", " ") + unit)
-    if route.has_driver and (parts or options.is_map):
+    title = f"{options.polarimetry.lower()} of {title}" if options.polarimetry else title
+    is_map = options.is_map or options.secondary or options.layer == "GSLC"
+    if route.makes_maps and (parts or is_map):
         options = _as_map(route, path, options)
         title += f", {options.resolution:g} m" if options.resolution and not options.crs else ""
         names = {options.dataset_name(path): title}
@@ -99,6 +107,10 @@ def _as_map(route: Route, path: str, options: Options) -> Options:
     if options.resolution or options.like:
         return options
     automatic = options._replace(crs=options.crs or "AUTO")
+    if row_of(options.layer).needs == "unwrapping":  # whose grid is the coherence's
+        return _as_map(route, path, options._replace(layer="COHERENCE"))._replace(
+            layer=options.layer
+        )
     listing = route.listing(automatic.dataset_name(path))
     if not listing.size or not listing.pixel_size or max(listing.size) <= _MAP_SIDE:
         return automatic
@@ -122,7 +134,7 @@ def _leaves(route: Route, path: str, options: Options, title: str) -> Iterator[t
         for part in parts[: MAX_LAYERS + 1]
         for leaf in _leaves(route, path, options._replace(scan=part.scan, burst=part.burst), title)
     ]
-    remedy = f"choose a scan and a burst. A mosaic {NEEDS_DRIVER}"
+    remedy = f"choose a scan and a burst. A mosaic {needs_kernel()}"
     _check_count(len(leaves), f"{path}: it has a layer for each burst", remedy)
     yield from leaves
 

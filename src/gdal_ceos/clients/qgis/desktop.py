@@ -24,8 +24,11 @@ from ...formats.finding import entries_under
 from ...model.paths import absolute, name_of, parent_of
 from .adding import add_in_background
 from .dialog import ProductDialog
+from .kernel import is_packed, kernel_fault, needs_kernel
+from .processing import Provider
 from .projects import follow_projects, stop_following
 from .storage import GdalStorage
+from .telling import tell
 
 _KEY = "gdal_ceos"
 _ACTION = "Add CEOS Product…"
@@ -125,8 +128,17 @@ class Plugin:
         follow_projects()
         self._iface = iface
         self._dialogs: set[ProductDialog] = set()  # or Python would let go of its half of each
+        self._provider: Provider | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        self.initProcessing()
+        if is_packed() and kernel_fault():
+            tell(f"A map {needs_kernel()}. Products still open as VRTs.")
         self._action = QAction(
             QgsApplication.getThemeIcon(_ICON), _ACTION, self._iface.mainWindow()
         )
@@ -139,6 +151,10 @@ class Plugin:
 
     def unload(self) -> None:
         stop_following()
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        if self._iface is None:  # as under qgis_process
+            return
         self._iface.removeAddLayerAction(self._action)
         self._action.deleteLater()
         self._iface.unregisterCustomDropHandler(self._drops)

@@ -10,9 +10,10 @@ from qgis.PyQt.QtCore import Qt, QTimer
 
 from ...model.layer_table import LAYERS, needing
 from ...model.options import Options
-from ...model.vocabulary import AUTO, GEOIDS
+from ...model.vocabulary import AUTO, FILTERS, GEOIDS, POLARIMETRIES
 from . import choices
 from .adding import Task, add_in_background
+from .kernel import needs_kernel
 from .routes import Route
 
 _SUMMARY = (
@@ -26,10 +27,7 @@ _SUMMARY = (
     "INCIDENCE_ANGLE",
     "CALIBRATION_NOTE",
 )
-_WITHOUT_DRIVER = (
-    "The gdal-ceos driver is not loaded, so products open as VRTs. A DEM, a ScanSAR mosaic and "
-    "the layers in grey need the driver."
-)
+_WITHOUT_MAPS = "Products open as VRTs. What is greyed out {}."
 
 
 class Offer(NamedTuple):
@@ -37,7 +35,7 @@ class Offer(NamedTuple):
     layers: list[tuple[str, Options, bool]]  # title, options, and whether the route can show it
     polarizations: list[str]
     has_scans: bool
-    has_driver: bool
+    makes_maps: bool
 
 
 def offer_for(route: Route, name: str) -> Offer:
@@ -59,7 +57,24 @@ def offer_for(route: Route, name: str) -> Offer:
         for title, each in choices.layers_of(leaf).items()
     ]
     polarizations = leaf.metadata.get("POLARIZATIONS", "").split()
-    return Offer("\n".join(lines), layers, polarizations, "SCAN" in leaf.metadata, route.has_driver)
+    return Offer("\n".join(lines), layers, polarizations, "SCAN" in leaf.metadata, route.makes_maps)
+
+
+def _choice_of(names: tuple[str, ...]) -> Any:
+    box = QtWidgets.QComboBox()
+    for name in (None, *names):
+        box.addItem((name or "NONE").replace("_", " ").capitalize(), name)
+    return box
+
+
+def _rows(*needs: str) -> list[tuple[str, Options, bool]]:
+    return [
+        (f"{row.title} (dB)", Options(layer, "DB"), True)
+        if row.is_power
+        else (row.label, Options(layer), True)
+        for layer in needing(*needs)
+        for row in [LAYERS[layer]]
+    ]
 
 
 class ProductDialog(QtWidgets.QDialog):
@@ -91,6 +106,8 @@ class ProductDialog(QtWidgets.QDialog):
         self.resolution = QtWidgets.QDoubleSpinBox(
             maximum=10_000, decimals=1, suffix=" m", specialValueText="automatic"
         )
+        self.polarimetry, self.filter = _choice_of(POLARIMETRIES), _choice_of(FILTERS)
+        self.secondary = QgsFileWidget()
         self.note = QtWidgets.QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         standard = QtWidgets.QDialogButtonBox.StandardButton
         self.buttons = QtWidgets.QDialogButtonBox(standard.Ok | standard.Cancel)
@@ -119,6 +136,9 @@ class ProductDialog(QtWidgets.QDialog):
             ("DEM", [self.dem, self.automatic_dem]),
             ("Heights above", [self.geoid]),
             ("Map pixel", [self.resolution]),
+            ("Polarimetry", [self.polarimetry]),
+            ("Speckle filter", [self.filter]),
+            ("Second date", [self.secondary]),
         ):
             row = QtWidgets.QHBoxLayout()
             for widget in widgets:
@@ -133,6 +153,7 @@ class ProductDialog(QtWidgets.QDialog):
         self.path.textChanged.connect(lambda _: self._show(None))
         self.path.textChanged.connect(lambda _: pause.start())
         self.dem.fileChanged.connect(lambda _: self._list_layers())
+        self.secondary.fileChanged.connect(lambda _: self._list_layers())
         self.automatic_dem.toggled.connect(self._choose_automatic_dem)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
@@ -160,7 +181,8 @@ class ProductDialog(QtWidgets.QDialog):
     def _show(self, offer: Offer | None) -> None:
         self._offer = offer
         self.summary.setPlainText(offer.summary if offer else "")
-        self.note.setText(_WITHOUT_DRIVER if offer and not offer.has_driver else "")
+        is_limited = offer and not offer.makes_maps
+        self.note.setText(_WITHOUT_MAPS.format(needs_kernel()) if is_limited else "")
         for name, box in self.polarizations.items():
             box.setEnabled(bool(offer and name in offer.polarizations))
             box.setChecked(box.isEnabled())
@@ -168,7 +190,12 @@ class ProductDialog(QtWidgets.QDialog):
             ([self.add], offer),
             ([self.layer, *self.looks], offer and offer.layers),
             ([self.scan, self.burst], offer and offer.has_scans),
-            ([self.automatic_dem, self.resolution], offer and offer.has_driver),
+            ([self.automatic_dem, self.resolution], offer and offer.makes_maps),
+            ([self.filter, self.secondary], offer and offer.makes_maps and offer.polarizations),
+            (
+                [self.polarimetry],
+                offer and offer.makes_maps and self._has("PHASE") and offer.polarizations[1:],
+            ),
         ):
             for widget in widgets:
                 widget.setEnabled(bool(is_on))
@@ -184,18 +211,19 @@ class ProductDialog(QtWidgets.QDialog):
             return AUTO
         return (self.dem.filePath() or None) if self.dem.isEnabled() else None
 
+    def _has(self, layer: str) -> bool:
+        return bool(self._offer and any(each.layer == layer for _, each, _ in self._offer.layers))
+
+    def _secondary(self) -> str | None:
+        return (self.secondary.filePath() or None) if self.secondary.isEnabled() else None
+
     def _list_layers(self) -> None:
         layers = list(self._offer.layers) if self._offer else []
         if layers and self._dem():
-            flat, *others = (
-                (f"{row.title} (dB)", Options(layer, "DB"), True)
-                if row.is_power
-                else (row.label, Options(layer), True)
-                for layer in needing("dem")
-                for row in [LAYERS[layer]]
-            )
-            has_beta = any(options.layer == "BETA0" for _, options, _ in layers)
-            layers = [*[flat] * has_beta, *layers, *others]
+            flat, *others = _rows("dem")
+            layers = [*[flat] * self._has("BETA0"), *layers, *others]
+        if self._secondary() and self._has("PHASE"):
+            layers = [*_rows("pair"), *layers, *_rows("sight")]
         self.layer.clear()
         for title, options, can_show in layers:
             self.layer.addItem(title, [options.layer, options.unit])
@@ -206,9 +234,16 @@ class ProductDialog(QtWidgets.QDialog):
         boxes = {
             name: box.isChecked() for name, box in self.polarizations.items() if box.isEnabled()
         }
+        polarimetry, speckle = (
+            box.currentData() if box.isEnabled() else None
+            for box in (self.polarimetry, self.filter)
+        )
         return {
             "layer": layer,
-            "unit": unit,
+            "unit": unit if polarimetry in (None, "PAULI") else "LINEAR",
+            "polarimetry": polarimetry,
+            "filter": speckle,
+            "secondary": self._secondary(),
             "polarization": None
             if all(boxes.values())
             else [name for name in boxes if boxes[name]] or None,

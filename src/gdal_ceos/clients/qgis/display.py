@@ -6,17 +6,20 @@ import copy
 import math
 import re
 from array import array
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote
 from xml.etree import ElementTree
 
 from osgeo import gdal
 
-from ...model.colours import PERCENTILES, channels
+from ...model.colours import FIXED_RANGES, PERCENTILES, channels, share_a_stretch
 from ...model.description import overview_factors
+from ...model.layer_table import row_of
 from ..vrt.elements import add
+from .calling import checked
+from .rasters import category_names, palette_of
 from .routes import Route
-from .storage import category_names, checked, palette_of
 
 _SAMPLE_SIDE = 256
 SOURCE_KEY = "GDAL_CEOS_LAYER"  # in what is written for QGIS: the dataset name, as in a URL
@@ -28,6 +31,9 @@ class Display(NamedTuple):
     samples: list[list[float]]  # of each of those
     alpha: int | None
     classes: dict[int, tuple[str, tuple[int, ...]]]  # the name and the colour, if it has one
+    names: tuple[str, ...]  # of the bands that are shown
+    is_cyclic: bool
+    is_in_decibels: bool
 
 
 def display_source(route: Route, name: str) -> str:
@@ -41,7 +47,8 @@ def display_of(route: Route, name: str, is_sampled: bool = True) -> Display:
     alpha = len(bands) if bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand else None
     names = [_band_name(band) for band in bands[: alpha and alpha - 1]]
     shown = [names.index(each) + 1 for each in channels(names)]
-    if gdal.DataTypeIsComplex(bands[0].DataType):
+    is_cyclic = row_of(dataset.GetMetadataItem("LAYER")).is_cyclic
+    if is_cyclic or gdal.DataTypeIsComplex(bands[0].DataType):
         shown = shown[:1]
     palette = palette_of(bands[0])
     classes = {
@@ -52,22 +59,40 @@ def display_of(route: Route, name: str, is_sampled: bool = True) -> Display:
     samples = (
         [] if classes or not is_sampled else [_sample(name, bands[number - 1]) for number in shown]
     )
-    if not route.has_driver or len(shown) == 2:
+    titles = tuple(names[number - 1] for number in shown)
+    if dataset.GetDriver().ShortName == "VRT" or len(shown) == 2:
         name = route.saved(_wrapper(dataset, shown, name))
+    elif not route.has_driver:
+        name = dataset.GetDescription()
     if len(shown) == 2:
         shown.append(len(bands) + 1)
         samples.append([a - b for a, b in zip(*samples, strict=True)])
-    return Display(name, shown, samples, alpha, classes)
+    in_decibels = bands[0].GetUnitType() == "dB"
+    return Display(name, shown, samples, alpha, classes, titles, is_cyclic, in_decibels)
 
 
-def stretch_of(samples: list[float]) -> tuple[float, float]:
+def stretches_of(displays: Sequence[Display]) -> list[tuple[float, float]]:
+    """For each of the bands that they show, which they share."""
+    first, parts = displays[0], zip(*(each.samples for each in displays), strict=False)
+    samples = [[value for part in band for value in part] for band in parts]
+    if share_a_stretch(first.names):
+        pooled = [value for band in samples for value in band]
+        # Linear power is so uneven that the usual cut would leave nearly all of it black.
+        return [_stretch(pooled, PERCENTILES if first.is_in_decibels else (0, 96))] * len(samples)
+    return [
+        FIXED_RANGES.get(name) or _stretch(band, PERCENTILES)
+        for name, band in zip((*first.names, ""), samples, strict=False)
+    ]
+
+
+def _stretch(samples: list[float], percentiles: tuple[int, int]) -> tuple[float, float]:
     values = sorted(filter(math.isfinite, samples)) or [0.0]
-    low, high = (values[(len(values) - 1) * share // 100] for share in PERCENTILES)
+    low, high = (values[(len(values) - 1) * share // 100] for share in percentiles)
     return low, high if high > low else low + 1
 
 
 def _band_name(band: Any) -> str:
-    return re.sub(r"^band (\d+),.*", r"B\1", band.GetDescription()).partition(" ")[0]
+    return re.sub(r"^band (\d+),.*", r"B\1", band.GetDescription()).partition(" ")[0].upper()
 
 
 def _sample(name: str, band: Any) -> list[float]:

@@ -28,6 +28,9 @@ class _TooOld:
     def initGui(self) -> None:
         self._iface.messageBar().pushCritical("CEOS", _complaint())
 
+    def initProcessing(self) -> None:
+        print(_complaint(), file=sys.stderr)
+
     def unload(self) -> None:
         """It has added nothing."""
 

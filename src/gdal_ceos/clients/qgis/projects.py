@@ -21,9 +21,9 @@ from ...errors import CeosError
 from ...model.options import PREFIX, parse
 from ...model.paths import absolute
 from ...model.vocabulary import LIST_MARK, VOCABULARY
+from .calling import gdal_messages
 from .display import SOURCE_KEY, display_source
 from .routes import profile_route
-from .storage import gdal_messages
 from .telling import tell
 
 _NOTE = "|option:@CEOS_SOURCE="
@@ -51,7 +51,8 @@ def _name_behind(source: str) -> str | None:
         return source
     with gdal_messages():
         if re.fullmatch(_OURS, source) and (dataset := gdal.Open(source)):
-            return unquote(dataset.GetMetadataItem(SOURCE_KEY) or "") or None
+            items = dataset.GetMetadata()
+            return unquote(items.get(SOURCE_KEY, "")) or items.get("GDAL_CEOS_SOURCE")
     return None
 
 

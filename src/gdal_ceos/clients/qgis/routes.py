@@ -1,4 +1,4 @@
-"""The two ways from a dataset name to something that QGIS's GDAL opens: the driver, or a VRT."""
+"""The ways from a dataset name to what QGIS's GDAL opens: the driver, a VRT, or a GeoTIFF."""
 
 from __future__ import annotations
 
@@ -12,13 +12,17 @@ from typing import Any, NamedTuple
 from osgeo import gdal
 
 from ...errors import CeosError, MissingExtraError, OptionError
+from ...formats.names import is_publishers
 from ...model.description import Description
 from ...model.options import PREFIX, Options, parse
 from ...model.paths import as_gdal_path, parent_of
 from ...model.sources import RecordSource
 from ...opening import Opened, open_dataset
+from ...reading.outputs import staged
 from .. import vrt
-from .storage import NEEDS_DRIVER, GdalStorage, Warn, checked
+from .calling import Warn, advance, checked
+from .kernel import kernel_fault, needs_kernel
+from .storage import GdalStorage
 
 _SLOW_TO_INFLATE = 100 << 20
 
@@ -37,10 +41,10 @@ def _choices(subdatasets: Any) -> list[tuple[str, Options, str]]:
 class Route:
     """Through the driver."""
 
-    has_driver = True
+    has_driver = makes_maps = True
 
     def __init__(self, home: Path, warn: Warn) -> None:
-        """`home` keeps the VRTs, which saved projects name."""
+        """`home` keeps the VRTs and GeoTIFFs, which saved projects name."""
         self._home, self.warn = home, warn
 
     def opened(self, name: str) -> Any:
@@ -63,6 +67,32 @@ class Route:
     def can_show(self, name: str) -> bool:
         return True
 
+    def write(self, name: str, destination: Path) -> None:
+        """By GDAL's own driver of Cloud Optimized GeoTIFFs."""
+        source, options = self.opened(name), parse(name)[1]
+        inputs = (
+            *(source.GetFileList() or ()),
+            parse(name)[0],
+            options.dem or "",
+            options.geoid or "",
+        )
+        if destination.exists() and (
+            is_publishers(destination.name)
+            or any(os.path.exists(each) and destination.samefile(each) for each in inputs)
+        ):
+            raise OptionError(f"{destination}: it is one of the inputs, which are never changed")
+        settings = {
+            "format": "COG",
+            # GDAL would average decibels, phases and classes.
+            "creationOptions": ["COMPRESS=DEFLATE", "RESAMPLING=NEAREST", "BIGTIFF=IF_SAFER"],
+            "callback": lambda done, *_: advance(done, may_stop=False),
+        }
+        with staged(destination, overwrite=True) as draft:
+            try:
+                checked(name, lambda: gdal.Translate(str(draft), source, **settings) and True)
+            finally:
+                advance(1.0)
+
     def saved(self, text: str) -> str:
         """Named after its content, so that no file that a project names ever changes."""
         path = self._home / f"{hashlib.sha256(text.encode()).hexdigest()[:24]}.vrt"
@@ -80,16 +110,18 @@ class Route:
 class VrtRoute(Route):
     """Through our parsers, and GDAL's own VRT driver."""
 
-    has_driver = False
+    has_driver = makes_maps = False
 
     def _parsed(self, name: str, warn: Warn = lambda message: None) -> Opened:
         path, options = parse(name)
-        if options.is_map:
-            raise OptionError(f"{path}: a map, with or without a DEM, {NEEDS_DRIVER}")
+        if options.is_map or options.secondary or options.layer == "GSLC":
+            raise OptionError(f"{path}: a map, with or without a DEM, {needs_kernel()}")
         try:
             return open_dataset(GdalStorage(), name, (), warn)
         except MissingExtraError:
-            raise OptionError(f"{path}: a SICD {NEEDS_DRIVER}; open the CEOS product") from None
+            raise OptionError(
+                f"{path}: a SICD needs the gdal-ceos driver; open the CEOS product"
+            ) from None
 
     def listing(self, name: str) -> Listing:
         found = self._parsed(name).description
@@ -105,7 +137,7 @@ class VrtRoute(Route):
             return vrt.document(description, folder, masks), folder
         except OptionError:
             what = description.bands[0].description
-            raise OptionError(f"{description.entry}: {what} {NEEDS_DRIVER}") from None
+            raise OptionError(f"{description.entry}: {what} {needs_kernel()}") from None
 
     def can_show(self, name: str) -> bool:
         try:
@@ -130,9 +162,50 @@ class VrtRoute(Route):
         return checked(path, lambda: gdal.OpenEx(path, gdal.OF_RASTER, open_options=options))
 
 
-def profile_route(warn: Warn) -> Route:
-    """The best that this QGIS has."""
+class EngineRoute(VrtRoute):
+    """What a VRT cannot express is written to a GeoTIFF, by the kernel."""
+
+    makes_maps = True
+
+    def listing(self, name: str) -> Listing:
+        from . import engine
+
+        if not parse(name)[1].is_map:
+            return super().listing(name)
+        found = engine.opened(name, lambda message: None).description
+        size = (found.width, found.height) if found.bands else None
+        step = found.map_grid.geotransform[1] if found.map_grid else None
+        return Listing(found.metadata, _choices(found.subdatasets), size, step)
+
+    def can_show(self, name: str) -> bool:
+        return True
+
+    def opened(self, name: str) -> Any:
+        from . import engine
+
+        if super().can_show(name):
+            return super().opened(name)
+        path = engine.kept(name, self._home, self.warn)
+        return checked(path, lambda: gdal.Open(path))
+
+    def write(self, name: str, destination: Path) -> None:
+        from . import engine
+
+        engine.write(engine.opened(name, self.warn), destination)
+
+
+def _home() -> Path:
     from qgis.core import QgsApplication
 
-    home = Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos")
-    return (Route if gdal.GetDriverByName(PREFIX.rstrip(":")) else VrtRoute)(home, warn)
+    return Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos")
+
+
+def profile_route(warn: Warn) -> Route:
+    """The best that this QGIS has for showing a product."""
+    if gdal.GetDriverByName(PREFIX.rstrip(":")):
+        return Route(_home(), warn)
+    return (VrtRoute if kernel_fault() else EngineRoute)(_home(), warn)
+
+
+def writing_route(warn: Warn) -> Route:
+    return profile_route(warn) if kernel_fault() else EngineRoute(_home(), warn)
