@@ -32,3 +32,9 @@ need_environment() {
 print(f"numpy<{int(numpy.__version__[0]) + 1}\nrasterio=={rasterio.__version__}")' >.venv/constraints.txt
   printf '[install]\nconstraint = %s\n' "$(file_url .venv/constraints.txt)" >.venv/pip.conf
 }
+
+need_micromamba() {
+  command -v micromamba >/dev/null && return
+  echo "This needs micromamba, which fetches other systems' Pythons from conda-forge." >&2
+  exit 1
+}
