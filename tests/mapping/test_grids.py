@@ -54,6 +54,7 @@ def test_overviews_are_means_of_the_map(steep):
     )
 
 
+@pytest.mark.linux
 def test_a_window_reads_only_its_lines(make):
     sample = make("alos2-l11", lines=8000, pixels=4000, polarizations=("HH",), sparse=True)
     product = gdal_ceos.open(sample.entry, layer="sigma0", resolution=10)
@@ -215,3 +216,11 @@ def test_a_box_far_wider_than_the_scene(steep, crs):
     assert (
         half.pixel_to_ground(0, 0)[1] == pytest.approx(35.36, abs=2e-3) and half.read_mask().any()
     )
+
+
+def test_the_incidence_angle_on_a_map(steep):
+    """It is the one layer that reads no image."""
+    flat = gdal_ceos.open(steep[0], layer="incidence").read()
+    mapped = gdal_ceos.open(steep[0], layer="incidence", resolution=20).read()
+    assert np.nanmin(mapped) == pytest.approx(flat.min(), abs=0.02)
+    assert np.nanmax(mapped) == pytest.approx(flat.max(), abs=0.02)

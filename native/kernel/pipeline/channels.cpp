@@ -60,8 +60,9 @@ Channels::Channels(const Node& description, Host& host)
   for (const Node& each : description["inputs"].items()) {
     Input& input = inputs_.emplace_back();
     if (!each.given()) continue;
-    input.source = make_source(each["source"], host);
+    if (each["source"].given()) input.source = make_source(each["source"], host);
     input.is_stored = !each["derivation"].given();
+    require(input.source || !input.is_stored, "stored samples without a source");
     if (!input.is_stored) input.derivation = derivation_from(each["derivation"]);
     input.root = input.derivation.grid;
     for (double& value : input.root.values) value = std::sqrt(value);
