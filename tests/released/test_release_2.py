@@ -1,4 +1,4 @@
-"""What commit 5be3ad0 added for its users. Nothing here is derived from today's code."""
+"""What commit f45557d added for its users. Nothing here is derived from today's code."""
 
 import pickle
 import re
