@@ -38,7 +38,8 @@ def _metadata() -> str:
         "description": "Opens ALOS, ALOS-2, ALOS-4, StriX and MOS products as calibrated layers",
         "about": "Drop a product's file, folder or zip on the map, or use Layer > Add Layer. Maps, "
         "terrain flattening, polarimetry and interferograms need the gdal-ceos kernel: install "
-        "the full zip, or the gdal-ceos wheel in QGIS's Python. It needs Python 3.11 or later.",
+        "the full zip, or the gdal-ceos wheel in QGIS's Python. It needs Python 3.11 or later. "
+        "Its dialog is tested with PyQt6, but it has not yet run in a QGIS on Qt 6.",
         "version": VERSION,
         "author": "The gdal-ceos developers",
         "category": "Raster",
