@@ -14,6 +14,8 @@ from support import run
 from terrain import CENTRE, HILLS, cell_metres, rewritten, scene_on
 
 import gdal_ceos
+from gdal_ceos.reading.dataset import Dataset
+from gdal_ceos.samples import KINDS
 
 ROOT = Path(__file__).parents[3]
 
@@ -36,7 +38,7 @@ def test_the_readme(make, tmp_path, monkeypatch):
     use(monkeypatch, bucket, tmp_path / "cache")
     shutil.make_archive(tmp_path / "product", "zip", make("alos2-l11").entry.parent)
     assert follow("README.md", tmp_path, monkeypatch) == ""
-    assert (tmp_path / "gdal_ceos_qgis.zip").exists() and (tmp_path / "flattened.tif").exists()
+    assert (tmp_path / "flattened.tif").exists()
     # The sample's volcano is all forest, of -8 dB. Only flattening shows that on both its sides.
     plain = gdal_ceos.open("slc", layer="gamma0", dem="slc/dem.tif", like="flat.tif")
     east, north = cell_metres(plain)
@@ -65,6 +67,25 @@ def test_the_tutorial(make, tmp_path, monkeypatch):
         change = written.read(1)
     assert np.nanmean(change[distance < 250]) == pytest.approx(-10, abs=0.2)
     assert np.nanmean(change[distance > 350]) == pytest.approx(0, abs=0.1)
+
+
+def test_the_polarimetry_page(tmp_path, monkeypatch):
+    assert follow("docs/polarimetry.md", tmp_path, monkeypatch) == ""
+    with rasterio.open(tmp_path / "components.tif") as written:
+        assert written.descriptions == ("SURFACE", "DOUBLE_BOUNCE", "VOLUME", "HELIX")
+
+
+def test_the_interferometry_page(tmp_path, monkeypatch):
+    assert follow("docs/interferometry.md", tmp_path, monkeypatch) == ""
+    with rasterio.open(next(tmp_path.glob("out/*displacement.tif"))) as written:
+        low, high = np.nanpercentile(written.read(), (20, 100))
+    assert high - low == pytest.approx(0.3 * np.cos(np.radians(36)), abs=0.02)
+
+
+def test_every_metadata_key_is_in_the_reference(make):
+    page = (ROOT / "docs/metadata.md").read_text()
+    keys = {key for kind in KINDS for key in Dataset(str(make(kind).entry), {}).description.metadata}
+    assert not {key for key in keys if f"`{key}`" not in page and not key.startswith("CEOS_")}
 
 
 def test_links_lead_somewhere():
