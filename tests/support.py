@@ -1,5 +1,6 @@
 """Helpers for the tests. They use byte positions from the documents, not the layout tables."""
 
+import ctypes
 import http.server
 import os
 import re
@@ -7,6 +8,7 @@ import shutil
 import struct
 import subprocess
 import sys
+import sysconfig
 import threading
 import urllib.parse
 import warnings
@@ -17,6 +19,7 @@ import numpy as np
 
 import gdal_ceos
 
+WINDOWS = sys.platform == "win32"
 SUMMARY, MAP, PLATFORM, RADIOMETRIC, FACILITY = 10, 20, 30, 50, 200
 
 
@@ -119,7 +122,29 @@ def qgis_python():
 
 
 def cli(*arguments, **options):
-    return run(Path(sys.executable).with_name("gdal-ceos"), *arguments, **options)
+    script = shutil.which("gdal-ceos", path=sysconfig.get_path("scripts"))
+    # A Windows environment that was filled from Linux has no launchers.
+    command = [sys.executable, "-m", "gdal_ceos"] if WINDOWS and not script else [script]
+    return run(*command, *arguments, **options)
+
+
+def allowed(name):
+    """A file's name, less what this system does not allow in one."""
+    return re.sub(r'[<>:"?*|\udc80-\udcff]', "!", name) if WINDOWS else name
+
+
+def build_vrt(path, *sources):
+    """By gdalbuildvrt. On Windows, that is only a function of rasterio's GDAL."""
+    if not WINDOWS:
+        return run("gdalbuildvrt", path, *sources)
+    import rasterio
+
+    gdal = ctypes.CDLL(str(one(Path(rasterio.__file__).parents[1] / "rasterio.libs", "gdal*.dll")))
+    gdal.GDALBuildVRT.restype = ctypes.c_void_p
+    names = (ctypes.c_char_p * (len(sources) + 1))(*map(bytes, sources))
+    with rasterio.Env():
+        made = gdal.GDALBuildVRT(bytes(path), len(sources), None, names, None, None)
+        return gdal.GDALClose(ctypes.c_void_p(made))
 
 
 def python(script, *arguments, **options):

@@ -1,6 +1,7 @@
 """info, quicklook, stac, vrt, sample and the help."""
 
 import base64
+import html
 import io
 import json
 import re
@@ -10,7 +11,7 @@ import pystac
 import pytest
 import shapely
 from PIL import Image
-from support import cli, python
+from support import allowed, cli, python
 
 import gdal_ceos
 
@@ -151,9 +152,9 @@ def test_an_output_is_what_its_name_says(make, tmp_path):
 
 
 def test_a_notebook_shows_a_summary_and_a_thumbnail(make, tmp_path):
-    entry = make("alos2-l11", into=tmp_path / "<b>&", lines=200, pixels=100).entry
+    entry = make("alos2-l11", into=tmp_path / allowed("<b>&"), lines=200, pixels=100).entry
     page = gdal_ceos.open(entry)._repr_html_()
-    assert "ALOS-2" in page and "&lt;b&gt;&amp;" in page and "<b>" not in page
+    assert "ALOS-2" in page and html.escape(allowed("<b>&")) in page and "<b>" not in page
     picture = Image.open(io.BytesIO(base64.b64decode(re.search('base64,(.*?)"', page)[1])))
     assert picture.mode == "RGBA" and np.std(picture) > 30
     assert "SCAN=5" in gdal_ceos.open(make("alos2-scansar").entry)._repr_html_()

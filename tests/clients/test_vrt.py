@@ -10,7 +10,7 @@ import pytest
 import rasterio
 from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
-from support import failure_of_read, open_quietly, sibling, stack
+from support import allowed, failure_of_read, open_quietly, sibling, stack
 
 import gdal_ceos
 
@@ -121,7 +121,7 @@ def test_a_missing_line_is_an_error(make, opened, layer):
 
 @pytest.mark.parametrize("layer", ["dn", "sigma0"])
 def test_a_saved_vrt_moves_with_its_product(make, tmp_path, layer):
-    sample = make("alos2-l11", into=tmp_path / "old" / "a <b> & 'c' 日本")
+    sample = make("alos2-l11", into=tmp_path / "old" / allowed("a <b> & 'c' 日本"))
     product = gdal_ceos.open(sample.entry, layer=layer)
     product.to_vrt(tmp_path / "old" / "above.vrt")
     product.to_vrt(sample.entry.with_name("beside.vrt"))

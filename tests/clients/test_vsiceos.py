@@ -148,10 +148,11 @@ def test_after_a_fork_and_in_a_fresh_process(make):
         def in_the_child():
             os._exit(rasterio.open(dataset.name).checksum(1) != expected)
 
-        child = multiprocessing.get_context("fork").Process(target=in_the_child)
-        child.start()
-        child.join(60)
-        assert child.exitcode == 0
+        if hasattr(os, "fork"):
+            child = multiprocessing.get_context("fork").Process(target=in_the_child)
+            child.start()
+            child.join(60)
+            assert child.exitcode == 0
         script = "import pickle, rasterio, sys; name = pickle.loads(bytes.fromhex(sys.argv[1]))\n"
         script += "left_open = rasterio.open(name); print(left_open.checksum(1))"
         assert int(python(script, pickle.dumps(dataset.name).hex()).stdout) == expected
@@ -185,12 +186,13 @@ def test_sixteen_threads(make, tmp_path):
 
 
 MANY_OPENS = """
-import gc, os, sys, rasterio, gdal_ceos
+import gc, os, psutil, sys, rasterio, gdal_ceos
 gdal_ceos.register()
 
 def held():
     gc.collect()
-    return int(open("/proc/self/statm").read().split()[1]) * 4096, len(os.listdir("/proc/self/fd"))
+    own = psutil.Process()
+    return own.memory_info().rss, own.num_handles() if os.name == "nt" else own.num_fds()
 
 with rasterio.Env():
     for turn in range(int(sys.argv[2]) + 200):

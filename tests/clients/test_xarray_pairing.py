@@ -1,4 +1,4 @@
-"""Which images xarray may pair, and what it and rioxarray can do with those that are not north-up."""
+"""Which images xarray may pair, and what it and rioxarray do with those not north-up."""
 
 import numpy as np
 import pytest

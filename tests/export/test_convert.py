@@ -1,14 +1,15 @@
 import os
-import signal
 import subprocess
 import sys
 import time
 
 import distributed
 import numpy as np
+import psutil
 import pytest
 import rasterio
 from support import (
+    allowed,
     cli,
     decibels,
     mean_power,
@@ -137,7 +138,7 @@ def test_a_batch_survives_a_killed_worker(make, tmp_path):
             while len(list(out.glob(".gdal-ceos-*"))) < 2:  # until both are in mid-conversion
                 assert batch.poll() is None
                 time.sleep(0.005)
-            os.kill(next(iter(workers.values())), signal.SIGKILL)
+            psutil.Process(next(iter(workers.values()))).kill()
             assert batch.communicate(timeout=150)[0].splitlines()[-1].endswith(" 0 failed")
     assert sorted(path.name for path in out.iterdir()) == [f"{s.name}_sigma0.tif" for s in sources]
     for source in sources:
@@ -146,7 +147,7 @@ def test_a_batch_survives_a_killed_worker(make, tmp_path):
 
 
 def test_a_folder_name_that_rasterio_cannot_take(make, tmp_path):
-    folder = tmp_path / "東京".encode("cp932").decode("utf-8", "surrogateescape")
+    folder = tmp_path / allowed("東京".encode("cp932").decode("utf-8", "surrogateescape"))
     folder.mkdir()
     cli("convert", make("alos2-l15").entry, folder / "out.tif")
     assert [path.name for path in folder.iterdir()] == ["out.tif"]

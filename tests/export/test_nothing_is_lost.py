@@ -1,7 +1,6 @@
 """A full disk, a forgotten argument and a rerun."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 import rasterio
-from support import cli, sibling, write_mountain
+from support import WINDOWS, cli, sibling, write_mountain
 
 import gdal_ceos
 from gdal_ceos.cli import app
@@ -34,6 +33,8 @@ COMMANDS = {
 @contextmanager
 def small_disk(folder, size):
     """A tmpfs where one can be mounted, or else a limit on the size of each file."""
+    import resource
+
     mount = ["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", folder]
     if subprocess.run(mount, capture_output=True).returncode == 0:
         try:
@@ -55,6 +56,7 @@ def contents(folder):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.linux
 @pytest.mark.parametrize("command", COMMANDS)
 def test_on_a_disk_of_any_size_an_output_is_whole_or_absent(make, tmp_path, command):
     entry, disk = make("alos2-l11", lines=700, pixels=300).entry, tmp_path / "disk"
@@ -79,6 +81,7 @@ def test_on_a_disk_of_any_size_an_output_is_whole_or_absent(make, tmp_path, comm
     assert outcomes == {"absent", "whole"}
 
 
+@pytest.mark.linux
 @pytest.mark.parametrize("command", ["info", "stac", "vrt"])
 def test_a_full_standard_output_is_an_error(make, command):
     with open("/dev/full", "w") as full:
@@ -94,7 +97,7 @@ def test_a_full_standard_output_is_an_error(make, command):
 def test_no_products_file_or_archive_is_ever_replaced(make, tmp_path, command):
     source, grd, mos = make("alos2-l15").entry, make("strix-grd"), make("mos-l2")
     archive = shutil.make_archive(tmp_path / "b", "zip", grd.entry.parent)
-    os.symlink(sibling(grd, "*GRD.tif"), tmp_path / "link.tif")
+    (os.link if WINDOWS else os.symlink)(sibling(grd, "*GRD.tif"), tmp_path / "link.tif")
     for path in (archive, sibling(grd, "*GRD.tif"), tmp_path / "link.tif", grd.entry, mos.entry):
         for flags in ([], ["--overwrite"]):
             with pytest.raises(gdal_ceos.OptionError, match="is never") as caught:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely.geometry
-from support import cli, run
+from support import build_vrt, cli
 from terrain import HILLS, cell_places, rewritten, scene_on
 
 import gdal_ceos
@@ -19,8 +19,8 @@ import gdal_ceos
 def test_a_batch_sees_a_changed_tile_or_grid(make, tmp_path):
     sample, dem = scene_on(make, HILLS, lines=200, pixels=100)
     tile, grid = rewritten(dem, tmp_path / "tile.tif"), tmp_path / "grid.tif"
-    run("gdalbuildvrt", tmp_path / "inner.vrt", tile)
-    run("gdalbuildvrt", tmp_path / "dem.vrt", tmp_path / "inner.vrt")
+    build_vrt(tmp_path / "inner.vrt", tile)
+    build_vrt(tmp_path / "dem.vrt", tmp_path / "inner.vrt")
     cli("convert", sample.entry, grid, "--layer=sigma0", "--resolution=30")
     flags = "--layer=gamma0_rtc", "--dem", tmp_path / "dem.vrt", "--like", grid
 
@@ -83,7 +83,7 @@ def test_a_mask_keeps_its_class_names(make, tmp_path):
     assert band["classification:classes"][2]["name"] == "layover"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+@pytest.mark.linux
 @pytest.mark.parametrize(("name", "jobs"), [("SIGHUP", 1), ("SIGINT", 2), ("SIGTERM", 2)])
 def test_an_interrupted_run_leaves_no_drafts(make, tmp_path, name, jobs):
     sources = [make("alos2-l11", lines=300, pixels=300).entry.parent for _ in range(3)]

@@ -188,11 +188,11 @@ def test_limits(make):
 def test_what_is_no_product(tmp_path):
     (tmp_path / "text").write_text("hello")
     (tmp_path / "broken.zip").write_text("PK, but no more")
-    os.mkfifo(tmp_path / "VOL-pipe")
+    getattr(os, "mkfifo", os.mkdir)(tmp_path / "VOL-pipe")
     for name in ("text", "broken.zip", "VOL-pipe", "absent", ""):
         done = cli("info", tmp_path / name, check=False)
         assert done.returncode == 1
-        assert done.stderr.startswith(f"error: {tmp_path / name}")
+        assert done.stderr.startswith(f"error: {(tmp_path / name).as_posix()}")
 
 
 KINDS = (

@@ -2,14 +2,13 @@
 
 import codecs
 import json
-import os
 import shutil
 import tarfile
 import zipfile
 
 import numpy as np
 import pytest
-from support import SUMMARY, cli, open_quietly, patch, sibling, stack
+from support import SUMMARY, allowed, cli, open_quietly, patch, sibling, stack
 
 import gdal_ceos
 
@@ -31,9 +30,10 @@ def test_names_in_another_case(make, kind, case):
 
 @pytest.mark.parametrize(
     "name",
-    ["a b", "だいち２号", "<&\"'>", "LAYER=DN,x:y", "50%#?{z}", "a.zip", os.fsdecode(b"\x83_")],
+    ["a b", "だいち２号", "<&\"'>", "LAYER=DN,x:y", "50%#?{z}", "a.zip", "\udc83_"],
 )
 def test_awkward_folder_names(make, tmp_path, name):
+    name = allowed(name)
     sample = make("alos2-l15", into=tmp_path / name)
     product = gdal_ceos.open(tmp_path / name)
     assert np.array_equal(gdal_ceos.open(next(iter(product.subdatasets))).read(), stack(sample))

@@ -7,7 +7,11 @@ import shutil
 import numpy as np
 import pytest
 import rasterio
-from support import cli, decibels, open_quietly, range_server, run
+import rasterio.shutil
+import rasterio.warp
+from rasterio.enums import Resampling
+from rasterio.vrt import WarpedVRT
+from support import build_vrt, cli, decibels, open_quietly, range_server
 from terrain import CENTRE, GAMMA0, HILLS, cell_metres, cell_places, inner, rewritten, scene_on
 
 import gdal_ceos
@@ -186,9 +190,9 @@ def test_a_folder_a_glob_and_a_list_of_tiles(hills, tmp_path, monkeypatch):
 @pytest.mark.parametrize("nested", [False, True])
 def test_a_tile_left_out_of_a_vrt_is_a_void(hills, tmp_path, nested):
     entry, dem = hills
-    run("gdalbuildvrt", vrt := tmp_path / "a.vrt", *quarters(dem, tmp_path)[:3])
+    build_vrt(vrt := tmp_path / "a.vrt", *quarters(dem, tmp_path)[:3])
     if nested:
-        run("gdalbuildvrt", tmp_path / "b.vrt", vrt)
+        build_vrt(tmp_path / "b.vrt", vrt)
         vrt = tmp_path / "b.vrt"
     with pytest.warns(CeosWarning, match=r"no height under about 2\d%.*inland"):
         product = heights(entry, vrt, geoid="none")
@@ -229,11 +233,17 @@ def test_a_grid_in_degrees_with_no_crs(hills, tmp_path):
 @pytest.mark.parametrize("size", [30, 20])
 def test_a_dem_resampled_by_nearest_neighbour(hills, tmp_path, size):
     entry, dem = hills
-    for method in ("near", "cubic", "bilinear"):
-        flags = "-t_srs", "EPSG:32654", "-tr", size, size, "-r", method, "-dstnodata", -9999
-        run("gdalwarp", *flags, dem, tmp_path / f"{method}.tif")
+    with rasterio.open(dem) as source:
+        grid = rasterio.warp.calculate_default_transform(
+            source.crs, "EPSG:32654", source.width, source.height, *source.bounds, resolution=size
+        )
+        place = dict(zip(("transform", "width", "height"), grid, strict=True))
+        for method in ("nearest", "cubic", "bilinear"):
+            how = {"crs": "EPSG:32654", "resampling": Resampling[method], "nodata": -9999}
+            with WarpedVRT(source, **place, **how) as warped:
+                rasterio.shutil.copy(warped, tmp_path / f"{method}.tif", driver="GTiff")
     with pytest.warns(CeosWarning, match="nearest neighbour"):
-        heights(entry, tmp_path / "near.tif", geoid="none")
+        heights(entry, tmp_path / "nearest.tif", geoid="none")
     for method in ("cubic", "bilinear"):
         assert np.abs(misses(heights(entry, tmp_path / f"{method}.tif", geoid="none"))).max() < 2
 

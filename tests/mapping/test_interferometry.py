@@ -199,6 +199,7 @@ def test_what_cannot_interfere_is_refused(make, kind, changes, cause):
     assert str(second.entry) in str(raised.value)
 
 
+@pytest.mark.linux
 def test_convert_unwraps_the_bowl_and_leaves_out_the_field(plain, tmp_path):
     after = shutil.make_archive(tmp_path / "after", "zip", plain.second.entry.parent)
     flags = "--layer=coherence,unwrapped_phase,displacement", "--dem", plain.dem, "--resolution=40"
