@@ -1,5 +1,5 @@
 # The module for a Python that cannot run here. Only its headers are needed, and on Windows its
-# import library. wheels.py gives the folder, the version and the ending of the module's name.
+# import library. release.py gives the folder, the version and the ending of the module's name.
 add_library(_kernel MODULE ${bindings})
 set_target_properties(_kernel PROPERTIES PREFIX "" SUFFIX ${CEOS_MODULE_SUFFIX})
 target_include_directories(_kernel SYSTEM PRIVATE ${CEOS_PYBIND11_INCLUDE})
