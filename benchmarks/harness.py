@@ -12,8 +12,10 @@ from functools import cached_property
 from pathlib import Path
 
 import gdal_ceos
-from gdal_ceos.samples import write_sample
+from gdal_ceos.samples import KINDS, write_sample
+from gdal_ceos.samples.pair import later
 
+_PEERS = Path(__file__).parents[1] / "build" / "peers"
 SLC = {"pixels": 9612, "lines": 13700}
 L15 = {"pixels": 12870, "lines": 13161}
 
@@ -27,9 +29,9 @@ def evict(folder: Path) -> None:
 
 
 class Scene:
-    def __init__(self, folder: Path, kind: str, **size: int) -> None:
+    def __init__(self, folder: Path, kind: str, **changes: object) -> None:
         if not any(folder.glob("VOL-*")):
-            write_sample(kind, folder, relief=True, polarizations=("HH",), **size)
+            write_sample(kind, folder, relief=True, **{"polarizations": ("HH",)} | changes)
             os.sync()
         self.folder = folder
         self.entry = str(next(folder.glob("VOL-*")))
@@ -70,6 +72,18 @@ class Scenes:
         return Scene(self.folder / "slc", "alos2-l11", **SLC)
 
     @cached_property
+    def later_slc(self) -> Scene:
+        second = later(KINDS["alos2-l11"][1])
+        orbit = {"incidence": second.incidence, "second_of_day": second.second_of_day}
+        return Scene(self.folder / "later", "alos2-l11", **SLC | orbit)
+
+    @cached_property
+    def quad(self) -> Scene:
+        return Scene(
+            self.folder / "quad", "alos2-quad", polarizations=("HH", "HV", "VH", "VV"), **SLC
+        )
+
+    @cached_property
     def l15(self) -> Scene:
         return Scene(self.folder / "l15", "alos2-l15", **L15)
 
@@ -104,6 +118,30 @@ def report(title: str, times: Mapping[str, float]) -> None:
 
 def command(*arguments: object) -> Callable[[], object]:
     return lambda: subprocess.run(list(map(str, arguments)), check=True, capture_output=True)
+
+
+def convert(source: Path, output: object, *flags: object) -> list[object]:
+    return [sys.executable, "-m", "gdal_ceos", "convert", source, output, "--overwrite", *flags]
+
+
+def conda_python(name: str, *packages: str, pip: str = "") -> list[object]:
+    """The command that runs a peer's Python, which is installed from conda-forge the first time."""
+    home = _PEERS / name
+    if not home.exists():
+        channel = "--override-channels", "--channel", "conda-forge"
+        command("micromamba", "create", "--yes", *channel, "--prefix", home, *packages)()
+        if pip:
+            command(home / "bin" / "python", "-m", "pip", "install", pip)()
+    data = f"PROJ_DATA={home}/share/proj", f"GDAL_DATA={home}/share/gdal"
+    return ["env", "-u", "GDAL_DRIVER_PATH", *data, home / "bin" / "python"]
+
+
+def peak(title: str, arguments: list[object]) -> None:
+    """Needs GNU time, because a child's own count starts from the size of its parent."""
+    start = time.perf_counter()
+    timed = ["/usr/bin/time", "-f", "%M", *map(str, arguments)]
+    kilobytes = int(subprocess.run(timed, check=True, capture_output=True).stderr.split()[-1])
+    print(f"  {title:44}{time.perf_counter() - start:8.1f} s{kilobytes / 1024:7.0f} MB", flush=True)
 
 
 def extra_memory(prepare: str, work: str) -> float:

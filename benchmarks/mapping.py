@@ -1,86 +1,92 @@
-"""Terrain-flattened maps, beside sarsen and gdalwarp -rpc.
-
-SARSEN_PYTHON names an interpreter that has sarsen; by default it is the one of scripts/test.
-"""
+"""Terrain-flattened maps, beside ISCE3."""
 
 from __future__ import annotations
 
 import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-from harness import Scene, Scenes, command, evict, race, report
+import mountains
+import rasterio
+from harness import Scene, Scenes, command, convert, evict, peak, race, report
+from isce3_peer import isce3_command, job_for
 from reading import plain_read
 
 import gdal_ceos
 from gdal_ceos.samples import write_sample
 
-_HERE = Path(__file__).parent
 
-
-def _convert(source: Path, output: Path, *flags: object) -> list[object]:
-    return [sys.executable, "-m", "gdal_ceos", "convert", source, output, "--overwrite", *flags]
-
-
-def _flatten(scene: Scene, output: Path, size: int) -> list[object]:
-    flags = "--layer=gamma0_rtc", "--dem", scene.folder / "dem.tif", "--resolution", size
-    return _convert(scene.folder, output, *flags)
-
-
-def _peak(title: str, arguments: list[object]) -> None:
-    """Needs GNU time, because a child's own count starts from the size of its parent."""
-    start = time.perf_counter()
-    timed = ["/usr/bin/time", "-f", "%M", *map(str, arguments)]
-    kilobytes = int(subprocess.run(timed, check=True, capture_output=True).stderr.split()[-1])
-    print(f"  {title:44}{time.perf_counter() - start:8.1f} s{kilobytes / 1024:7.0f} MB", flush=True)
+def flatten(scene: Scene, output: Path, *flags: object, size: int = 25) -> list[object]:
+    """Later flags take the place of these."""
+    usual = "--layer=gamma0_rtc", "--dem", scene.folder / "dem.tif", "--resolution", size
+    return convert(scene.folder, output, *usual, *flags)
 
 
 def run(scenes: Scenes) -> None:
-    scene, dem = scenes.slc, scenes.slc.folder / "dem.tif"
-    options = {"layer": "gamma0_rtc", "dem": dem, "resolution": 25}
-    grid = gdal_ceos.open(scene.entry, **options)
-    x, step, _, y, _, _ = grid.geotransform
-    warp = ["gdalwarp", "-overwrite", "-t_srs", "EPSG:32654", "-tr", 25, 25]
-    warp += ["-te", x, y - step * grid.height, x + step * grid.width, y]
-    python = os.environ.get("SARSEN_PYTHON", _HERE.parent / "build/newest/bin/python")
+    scene, quad = scenes.slc, scenes.quad
+    options = {"layer": "gamma0_rtc", "dem": scene.folder / "dem.tif", "resolution": 25}
     with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
-        out, dem25 = Path(folder, "out.tif"), Path(folder, "dem25.tif")
-        command(*warp, "-r", "cubic", dem, dem25)()  # sarsen's grid is its DEM's
-        sarsen = [
-            "env",
-            "-u",
-            "PROJ_DATA",
-            python,
-            _HERE / "sarsen_peer.py",
-            scene.entry,
-            dem25,
-            out,
-        ]
-        rpc = "-rpc", "-to", f"RPC_DEM={dem}", "-et", 0, "-r", "bilinear", "-multi"
-        rpc += "-wo", "NUM_THREADS=ALL_CPUS", scene.name("LAYER=SIGMA0,LOOKS=4x4")
+        out = Path(folder, "out.tif")
+        job = job_for(scene.entry, Path(folder, "job.json"), **options)
+        peer, ours = isce3_command(job, "rtc", out), flatten(scene, out)
+        contenders = {"convert, 25 m": command(*ours), "ISCE3, 25 m": command(*peer)}
+        report("The SLC flattened, whole commands", race(contenders, rounds=1))
+        three = "--layer=gamma0_rtc,mask,local_incidence"
         contenders = {
-            "convert, 25 m": command(*_flatten(scene, out, 25)),
-            "convert, 10 m": command(*_flatten(scene, out, 10)),
-            "sarsen, 25 m": command(*sarsen, "1x1", "8x8"),
-            "sarsen, 25 m, given our 8x4 looks": command(*sarsen, "8x4", "1x2"),
-            "gdalwarp -rpc, 4x4 looks, not flattened": command(*warp, *rpc, out),
+            "one polarisation": flatten(quad, out, "--polarization=HH"),
+            "two": flatten(quad, out, "--polarization=HH+HV"),
+            "four": flatten(quad, out),
+            "one, with MASK and LOCAL_INCIDENCE": flatten(
+                quad, Path(folder), "--polarization=HH", three
+            ),
+            "T3": flatten(quad, out, "--polarimetry=t3"),
+            "one, at 10 m": flatten(quad, out, "--polarization=HH", size=10),
         }
-        report("The SLC flattened, whole commands", race(contenders, rounds=3))
-        cold = {"convert, 25 m": contenders["convert, 25 m"], "plain read": plain_read(scene)}
-        report("The same, cold", race(cold, rounds=3, before=scene.evict))
+        report("More in one pass", race({key: command(*each) for key, each in contenders.items()}))
+        cold = {"convert, 25 m": command(*ours), "plain read": plain_read(scene)}
+        report("Cold", race(cold, rounds=3, before=scene.evict))
         print("\nPeak memory")
-        _peak("convert, 25 m", _flatten(scene, out, 25))
-        _peak("convert, 10 m", _flatten(scene, out, 10))
-        _peak("sarsen, 25 m", [*sarsen, "1x1", "8x8"])
+        for title, arguments in (contenders | {"ISCE3": peer}).items():
+            peak(title, arguments)
 
     opened: list[gdal_ceos.Product] = []
+    grid = gdal_ceos.open(scene.entry, **options)
     window = grid.width // 2 - 256, grid.height // 2 - 256, 512, 512
     reads = {"512 x 512": lambda: opened.pop().read(window), "all": lambda: opened.pop().read()}
     times = race(reads, before=lambda: opened.append(gdal_ceos.open(scene.entry, **options)))
     report(f"Product.read of the {grid.width} x {grid.height} map at 25 m", times)
+
+
+def accuracy(scenes: Scenes) -> None:
+    """GDAL_CEOS_REAL_DATA adds the real mountains."""
+
+    grounds = {"rough": mountains.rough_mountains()}
+    if real := os.environ.get("GDAL_CEOS_REAL_DATA"):
+        grounds["real"] = mountains.real_mountains(Path(real))
+    print("\ndB: 99% of valid cells within, 95% of layover within, the mean of layover")
+    for name, heights in grounds.items():
+        with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
+            entry, dem = mountains.mountain_sample(
+                lambda kind, **changes: write_sample(
+                    kind, Path(tempfile.mkdtemp(dir=folder)), **changes
+                ),
+                heights,
+            )
+            for size in (10, 20, 50):
+                options = {"dem": dem, "geoid": "none", "resolution": size}
+                ours, mask = (
+                    gdal_ceos.open(entry, layer=layer, **options).read()[0]
+                    for layer in ("gamma0_rtc", "mask")
+                )
+                job, out = (
+                    job_for(entry, Path(folder, "job.json"), layer="mask", **options),
+                    Path(folder, "out.tif"),
+                )
+                command(*isce3_command(job, "rtc", out))()
+                with rasterio.open(out) as theirs:
+                    for who, flat in (("gdal-ceos", ours), ("ISCE3", theirs.read(1))):
+                        figures = "".join(f"{x:8.2f}" for x in mountains.figures(flat, mask))
+                        print(f"  {name:6}{size:3} m  {who:10}{figures}", flush=True)
 
 
 def scaling(scenes: Scenes) -> None:
@@ -88,10 +94,22 @@ def scaling(scenes: Scenes) -> None:
     if not scansar.exists():
         size = {"lines": 21000, "pixels": 5000, "bursts": 60, "line_rate": 400.0}
         write_sample("alos2-specan", scansar, polarizations=("HH",), **size)
-    scenes.large_slc.evict()
+    large = scenes.large_slc
+    large.evict()
     evict(scansar)
     print("\nPeak memory of convert at 25 m, cold")
     with tempfile.TemporaryDirectory(dir=scenes.folder) as folder:
-        out = Path(folder, "out.tif")
-        _peak("ten times the SLC, flattened", _flatten(scenes.large_slc, out, 25))
-        _peak("5 scans of 60 bursts", _convert(scansar, out, "--layer=gamma0", "--resolution=25"))
+        out, quad = Path(folder, "out.tif"), Path(folder, "quad")
+        peak("ten times the SLC, flattened", flatten(large, out))
+        pair = "--secondary", large.entry, "--layer=wrapped_phase,coherence"
+        peak("the same, paired with itself", flatten(large, Path(folder), *pair))
+        size = {"lines": large.height, "pixels": large.width}
+        write_sample("alos2-quad", quad, sparse=True, **size)
+        for image in quad.glob("IMG-*"):  # one image stands for all four, to spare the disk
+            image.unlink()
+            image.symlink_to(large.image)
+        peak(
+            "the same, as a flattened T3",
+            convert(quad, out, *flatten(large, out)[7:], "--polarimetry=t3"),
+        )
+        peak("5 scans of 60 bursts", convert(scansar, out, "--layer=gamma0", "--resolution=25"))

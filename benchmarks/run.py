@@ -1,7 +1,7 @@
 """Runs the benchmarks: python benchmarks/run.py FOLDER [SECTION ...]
 
-FOLDER keeps the synthetic scenes between runs: 1.4 GB, 10.6 GB more for `scaling`, and 4.3 GB
-more for `map-scaling`.
+FOLDER keeps the synthetic scenes between runs: 6.7 GB, 10.6 GB more for `scaling`, and 4.3 GB
+more for `map-scaling`. The peers are installed into build/peers, by micromamba.
 """
 
 import os
@@ -11,12 +11,15 @@ from pathlib import Path
 from gdal_ceos.clients.plugin.installation import plugin_dir
 
 os.environ["GDAL_DRIVER_PATH"] = str(plugin_dir())
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the simulators
 
 import calibration
 import converting
+import interferometry
 import mapping
 import opening
 import placement
+import polarimetry
 import reading
 from harness import Scenes
 from osgeo import gdal
@@ -28,6 +31,9 @@ SECTIONS = {
     "scaling": calibration.scaling,
     "converting": converting.run,
     "mapping": mapping.run,
+    "mountains": mapping.accuracy,
+    "polarimetry": polarimetry.run,
+    "interferometry": interferometry.run,
     "map-scaling": mapping.scaling,
     "placement": placement.run,
 }
