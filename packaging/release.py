@@ -60,15 +60,8 @@ def headers_of(conda: str, version: str) -> Path:
     if not any(folder.glob("include/**/Python.h")):
         build = "*_cpython" if int(digits[1:]) < 13 else f"*_cp{digits}"
         place = "--platform", conda, "--prefix", folder
-        run(
-            "micromamba",
-            "create",
-            "--yes",
-            "--no-deps",
-            *CHANNEL,
-            *place,
-            f"python={version}={build}",
-        )
+        package = f"python={version}={build}"
+        run("micromamba", "create", "--yes", "--no-deps", *CHANNEL, *place, package)
     return folder
 
 
@@ -99,6 +92,7 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - set(PLATFORMS):
         sys.exit(f"there is no platform {unknown.pop()}; use {', '.join(PLATFORMS)}")
     os.environ["ZIG"] = str(Path(ziglang.__file__).with_name("zig"))
+    os.environ["CONDA_OVERRIDE_OSX"] = "11.0"  # conda cannot ask a Mac here for its version
     DIST.mkdir(exist_ok=True)
     source, kernels = unpacked_source(), {}
     for name in names or PLATFORMS:
