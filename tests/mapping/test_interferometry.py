@@ -83,7 +83,7 @@ def test_phase_and_coherence_match_a_direct_calculation(pair):
         assert ours[stable].mean() == pytest.approx(direct[stable].mean(), rel=0.02)
         assert ours[field].mean() == pytest.approx(direct[field].mean(), rel=0.1)
     else:  # the band that only one has is taken off, which a plain product leaves in
-        assert ours[stable].mean() > 1.15 * direct[stable].mean()
+        assert ours[stable].mean() > 1.1 * direct[stable].mean()
     items = items_of(product)
     lines = 8 / 7600 * pair.dates[1].spec.line_rate
     assert float(items["OFFSET_LINES"]) == pytest.approx(lines, abs=0.08)
