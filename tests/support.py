@@ -2,6 +2,7 @@
 
 import ctypes
 import http.server
+import io
 import os
 import re
 import shutil
@@ -16,6 +17,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import gdal_ceos
 
@@ -121,11 +123,34 @@ def qgis_python():
     return Path(shutil.which("qgis")).with_name("python3")
 
 
-def cli(*arguments, **options):
+def cli_process(*arguments, **options):
     script = shutil.which("gdal-ceos", path=sysconfig.get_path("scripts"))
     # A Windows environment that was filled from Linux has no launchers.
     command = [sys.executable, "-m", "gdal_ceos"] if WINDOWS and not script else [script]
     return run(*command, *arguments, **options)
+
+
+def _cli_in_this_process(*arguments, check=True, **variables):
+    from gdal_ceos.cli import main
+
+    arguments, out, errors = ["gdal-ceos", *map(str, arguments)], io.StringIO(), io.StringIO()
+    with (
+        pytest.MonkeyPatch.context() as changes,
+        warnings.catch_warnings(),
+        pytest.raises(SystemExit) as end,
+    ):
+        for name, value in {"argv": arguments, "stdout": out, "stderr": errors}.items():
+            changes.setattr(sys, name, value)
+        for name, value in variables.items():
+            changes.setenv(name, value)
+        main()
+    status = end.value.code or 0
+    assert not check or status == 0, out.getvalue() + errors.getvalue()
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
+
+
+# Under Wine a command takes seconds to start, and the tests give hundreds.
+cli = _cli_in_this_process if WINDOWS else cli_process
 
 
 def allowed(name):

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
-from support import WINDOWS, cli, decibels, one, sibling, stack
+from support import WINDOWS, decibels, one, sibling, stack
+from support import cli_process as cli
 
 import gdal_ceos
 from gdal_ceos.model.options import parse
@@ -81,34 +82,24 @@ def test_the_version_is_shown_and_written(make, tmp_path):
         assert written.tags()["GDAL_CEOS_VERSION"] == gdal_ceos.__version__
 
 
+def test_a_batch_in_two_processes(make, tmp_path):
+    kinds = "alos2-l15", "alos2-l11", "strix-grd"
+    cli("convert", *(make(kind).entry for kind in kinds), tmp_path / "out", "--jobs=2")
+    assert [path.suffix for path in (tmp_path / "out").iterdir()] == [".tif"] * 3
+
+
 def test_a_zip_in_a_japanese_folder_is_flattened_as_on_linux(make, tmp_path):
     """scripts/test-windows leaves what Linux made in GDAL_CEOS_LINUX_MAP."""
     (folder := tmp_path / "だいち２号 データ").mkdir()
+    flags = "--layer=gamma0_rtc", "--resolution=10", "--dem"
     if WINDOWS:
         linux = Path(os.environ["GDAL_CEOS_LINUX_MAP"])
     else:
         linux = make("alos2-l11", relief=True, lines=600, pixels=500).entry.parent
+        cli("convert", linux, linux / "map.tif", *flags, linux / "dem.tif")
     packed = shutil.make_archive(folder / "製品", "zip", linux)
     dem = shutil.copy(linux / "dem.tif", folder / "標高.tif")
-    cli(
-        "convert",
-        packed,
-        folder / "地図.tif",
-        "--layer=gamma0_rtc",
-        "--resolution=10",
-        "--dem",
-        dem,
-    )
-    if not WINDOWS:
-        cli(
-            "convert",
-            linux,
-            linux / "map.tif",
-            "--layer=gamma0_rtc",
-            "--resolution=10",
-            "--dem",
-            dem,
-        )
+    cli("convert", packed, folder / "地図.tif", *flags, dem)
     with rasterio.open(folder / "地図.tif") as ours, rasterio.open(linux / "map.tif") as theirs:
         assert ours.transform == theirs.transform
         np.testing.assert_allclose(decibels(ours.read()), decibels(theirs.read()), atol=0.01)
