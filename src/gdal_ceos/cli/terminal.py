@@ -20,6 +20,9 @@ def complain(text: str) -> None:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     """On standard error, and only if that is a terminal."""
+    if not (sys.stderr and sys.stderr.isatty()):  # spares the import
+        yield lambda done: None
+        return
     from rich import console, markup, progress
 
     shown = console.Console(stderr=True)

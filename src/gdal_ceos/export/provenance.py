@@ -6,9 +6,9 @@ import os
 import zlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from html import unescape
 from pathlib import Path
 from xml.etree import ElementTree
-from xml.sax.saxutils import unescape
 
 from ..errors import FormatError
 from ..formats.records.fields import printable
@@ -82,9 +82,7 @@ def recorded_in(path: Path) -> Mapping[str, str]:
 
         for tag in read_tags(read, str(path), [_GDAL_METADATA]).values():
             items = ElementTree.fromstring(bytes(tag.values).rstrip(b"\0"))
-            return {
-                item.get("name", ""): unescape(item.text or "", {"&quot;": '"'}) for item in items
-            }
+            return {item.get("name", ""): unescape(item.text or "") for item in items}
     return {}
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
+from html import escape
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def _of_xarray(array: Any) -> _Grid | None:
 def _as_vrt(grid: _Grid) -> str:
     return (
         f"<VRTDataset rasterXSize='{grid.width}' rasterYSize='{grid.height}'>"
-        f"<SRS>{escape(grid.crs)}</SRS>"
+        f"<SRS>{escape(grid.crs, quote=False)}</SRS>"
         f"<GeoTransform>{','.join(map(repr, grid.geotransform))}</GeoTransform>"
         "<VRTRasterBand dataType='Byte' band='1'/></VRTDataset>"
     )

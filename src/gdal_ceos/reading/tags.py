@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from html import escape
 from xml.etree import ElementTree
-from xml.sax.saxutils import escape
 
 from ..errors import OptionError
 from ..formats.records.fields import printable
@@ -94,7 +94,7 @@ def _metadata(description: Description, domains: Domains) -> str:
     def add(text: object, **attributes: str) -> None:
         # GDAL unescapes these twice.
         given = {key: value for key, value in attributes.items() if value}
-        ElementTree.SubElement(root, "Item", given).text = escape(printable(str(text)))
+        ElementTree.SubElement(root, "Item", given).text = escape(printable(str(text)), quote=False)
 
     for domain, items in domains.items():
         for key, text in items.items():
