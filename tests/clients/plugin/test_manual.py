@@ -82,9 +82,12 @@ def test_the_interferometry_page(tmp_path, monkeypatch):
     assert high - low == pytest.approx(0.3 * np.cos(np.radians(36)), abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore::gdal_ceos.CeosWarning")
 def test_every_metadata_key_is_in_the_reference(make):
     page = (ROOT / "docs/metadata.md").read_text()
-    keys = {key for kind in KINDS for key in Dataset(str(make(kind).entry), {}).description.metadata}
+    keys = {
+        key for kind in KINDS for key in Dataset(str(make(kind).entry), {}).description.metadata
+    }
     assert not {key for key in keys if f"`{key}`" not in page and not key.startswith("CEOS_")}
 
 
