@@ -117,7 +117,12 @@ def report(title: str, times: Mapping[str, float]) -> None:
 
 
 def command(*arguments: object) -> Callable[[], object]:
-    return lambda: subprocess.run(list(map(str, arguments)), check=True, capture_output=True)
+    def run() -> None:
+        done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{done.stdout}{done.stderr}failed: {' '.join(done.args)}")
+
+    return run
 
 
 def convert(source: Path, output: object, *flags: object) -> list[object]:

@@ -16,7 +16,7 @@ import numpy as np
 def isce3_command(job: Path, task: str, output: Path) -> list[object]:
     from harness import conda_python
 
-    return [*conda_python("isce3", "python=3.12", "isce3-cpu"), __file__, job, task, output]
+    return [*conda_python("isce3", "isce3=0.25.8=*_cpu"), __file__, job, task, output]
 
 
 def job_for(entry: Path | str, path: Path, centroid: float = 0.0, **options: Any) -> Path:
@@ -71,7 +71,9 @@ def main(job: dict[str, Any], task: str, output: str) -> None:
     x, dx, _, y, _, dy, width, height = job["grid"]
     record = np.dtype([("", f"V{source['pixel_offset']}"), ("samples", ">c8", shape[1])])
     samples = np.memmap(source["path"], record, "r", source["start"])["samples"]
-    dem, level = isce3.io.Raster(job["dem"]), isce3.core.LUT2d()
+    # ISCE3 knows no EPSG:4979, and takes all heights as above the ellipsoid.
+    gdal.Translate("/vsimem/dem.tif", job["dem"], outputSRS="EPSG:4326")
+    dem, level = isce3.io.Raster("/vsimem/dem.tif"), isce3.core.LUT2d()
     if task == "gslc":
         values = np.full((height, width), np.nan, "c8")
         grid = isce3.product.GeoGridParameters(x, y, dx, dy, width, height, 32654)
