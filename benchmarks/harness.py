@@ -62,6 +62,13 @@ class Scene:
     def evict(self) -> None:
         evict(self.folder)
 
+    def warm(self) -> None:
+        """A virtual machine may empty its page cache while a slow peer runs."""
+        for image in self.folder.glob("IMG-*"):
+            with image.open("rb", buffering=0) as file:
+                while file.read(1 << 20):
+                    pass
+
 
 class Scenes:
     def __init__(self, folder: Path) -> None:
@@ -106,6 +113,21 @@ def race(
             run()
             times[name].append(time.perf_counter() - start)
     return {name: statistics.median(values[1:]) for name, values in times.items()}
+
+
+def duel(
+    ours: Callable[[], object],
+    peers: Mapping[str, Callable[[], object]],
+    before: Callable[[], object] = lambda: None,
+) -> dict[str, float]:
+    """As `race`, but peers that take minutes run only once."""
+    times = race({"gdal-ceos": ours}, rounds=3, before=before)
+    for name, run in peers.items():
+        before()
+        start = time.perf_counter()
+        run()
+        times[name] = time.perf_counter() - start
+    return times
 
 
 def report(title: str, times: Mapping[str, float]) -> None:

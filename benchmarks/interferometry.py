@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import Scenes, command, peak, race, report
+from harness import Scenes, command, duel, peak, race, report
 from isce3_peer import isce3_command, job_for
 from mapping import flatten
 from pairs import Pair, coherence
@@ -37,13 +37,10 @@ def run(scenes: Scenes) -> None:
         folder = Path(name)
         _agreement(folder)
         job = job_for(scene.entry, folder / "job.json", layer="gslc", dem=dem, resolution=10)
-        contenders = {
-            "Product.read": command(
-                sys.executable, "-c", _READ, scene.entry, dem, folder / "a.npy"
-            ),
-            "ISCE3": command(*isce3_command(job, "gslc", folder / "a.npy")),
-        }
-        report("GSLC at 10 m, saved by numpy, whole commands", race(contenders, rounds=1))
+        ours = command(sys.executable, "-c", _READ, scene.entry, dem, folder / "a.npy")
+        peer = command(*isce3_command(job, "gslc", folder / "a.npy"))
+        times = duel(ours, {"ISCE3": peer}, scene.warm)
+        report("GSLC at 10 m, saved by numpy, whole commands", times)
         layers = "--layer=wrapped_phase,coherence"
         pair = flatten(scene, folder, "--secondary", scenes.later_slc.entry, layers)
         contenders = {

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import mountains
 import rasterio
-from harness import Scene, Scenes, command, convert, evict, peak, race, report
+from harness import Scene, Scenes, command, convert, duel, evict, peak, race, report
 from isce3_peer import isce3_command, job_for
 from reading import plain_read
 
@@ -29,8 +29,9 @@ def run(scenes: Scenes) -> None:
         out = Path(folder, "out.tif")
         job = job_for(scene.entry, Path(folder, "job.json"), **options)
         peer, ours = isce3_command(job, "rtc", out), flatten(scene, out)
-        contenders = {"convert, 25 m": command(*ours), "ISCE3, 25 m": command(*peer)}
-        report("The SLC flattened, whole commands", race(contenders, rounds=1))
+        print("\nPeak memory")
+        times = duel(command(*ours), {"ISCE3": lambda: peak("ISCE3", peer)}, scene.warm)
+        report("The SLC flattened at 25 m, whole commands", times)
         three = "--layer=gamma0_rtc,mask,local_incidence"
         contenders = {
             "one polarisation": flatten(quad, out, "--polarization=HH"),
@@ -42,11 +43,12 @@ def run(scenes: Scenes) -> None:
             "T3": flatten(quad, out, "--polarimetry=t3"),
             "one, at 10 m": flatten(quad, out, "--polarization=HH", size=10),
         }
-        report("More in one pass", race({key: command(*each) for key, each in contenders.items()}))
+        runs = {title: command(*arguments) for title, arguments in contenders.items()}
+        report("More in one pass", race(runs, rounds=3))
         cold = {"convert, 25 m": command(*ours), "plain read": plain_read(scene)}
         report("Cold", race(cold, rounds=3, before=scene.evict))
         print("\nPeak memory")
-        for title, arguments in (contenders | {"ISCE3": peer}).items():
+        for title, arguments in contenders.items():
             peak(title, arguments)
 
     opened: list[gdal_ceos.Product] = []

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import Scenes, command, conda_python, convert, race, report
+from harness import Scenes, command, conda_python, convert, duel, report
 
 from gdal_ceos.model.polarimetry import elements_of
 from gdal_ceos.samples import write_sample
@@ -43,11 +43,8 @@ def run(scenes: Scenes) -> None:
                 _peer("h_a_alpha_fp(sys.argv[1], win=5, fmt='bin')", ours),
             ),
         ):
-            contenders = {
-                "convert, from the product": command(*convert(scene, *flags)),
-                "polsartools": peer,
-            }
-            report(f"{title}, whole commands", race(contenders, rounds=1))
+            times = duel(command(*convert(scene, *flags)), {"polsartools": peer})
+            report(f"{title}, whole commands", times)
         (theirs,) = {path.parent for path in scene.rglob("T11.bin")}
         a, b = (_planes(folder, elements_of("T3")) for folder in (ours, theirs))
         print(f"\nT3 differs by {np.max(np.abs(a - b) / a[[0, 5, 8]].sum(0)):.1e} of the span")
