@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import rasterio.dtypes
 import rasterio.env
 import rasterio.errors
 import rasterio.warp
+from rasterio._env import catch_errors
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.enums import MaskFlags
@@ -139,14 +140,19 @@ class RasterPool:
                 kept = found._replace(decoded=found.decoded + pixels)
                 self._idle = [*self._idle[1 - _MAX_IDLE :], kept]
 
+    def _surroundings(self) -> AbstractContextManager[object]:
+        """With none, errors would also be printed. An Env is slow to enter in rasterio 1.3."""
+        if rasterio.env.hasenv():
+            return nullcontext()
+        return rasterio.Env(**self._settings) if self._settings else catch_errors()
+
     def decode(
         self, path: str, sample: str, driver: str, paired: bool, band: int, *sides: int
     ) -> bytes:
         """`sides` are top, bottom, left and right."""
         top, bottom, left, right = sides
         window, bands = ((top, bottom), (left, right)), [band, band + 1][: 1 + paired]
-        # Without an Env, a thread's errors would also be printed.
-        settings = nullcontext() if rasterio.env.hasenv() else rasterio.Env(**self._settings)
+        settings = self._surroundings()
         try:
             with settings, self._lent(path, driver, (bottom - top) * (right - left)) as dataset:
                 values = dataset.read(bands, window=window)
