@@ -28,10 +28,15 @@ def run(scenes: Scenes) -> None:
         scene, ours, out = Path(name, "quad"), Path(name, "ours", "T3"), Path(name, "out")
         write_sample("alos2-quad", scene, **_SIZE)
         matrix = "--polarimetry=t3", "--polsarpro"
-        importing = "import_alos2_hbq_l11(sys.argv[1], mat='T3', azlks=1, rglks=1, fmt='bin')"
+        importing = "import_alos2_hbq_l11(sys.argv[1], mat='T3', azlks={}, rglks={}, fmt='bin')"
         window = "--filter=boxcar", "--filter-size=5"
         for title, flags, peer in (
-            ("Import to T3", (ours, *matrix), _peer(importing, scene)),
+            (
+                "Import to T3 at 8 x 4 looks",
+                (out, *matrix, "--looks=8x4"),
+                _peer(importing.format(8, 4), scene),
+            ),
+            ("Import to T3", (ours, *matrix), _peer(importing.format(1, 1), scene)),
             (
                 "Refined Lee on T3",
                 (out, *matrix, "--filter=refined_lee"),
