@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
 import warnings
 from collections.abc import Iterator
@@ -34,7 +35,8 @@ FAILURES = (
 )
 _MAX_IDLE = 32
 # GDAL would keep all that it decodes. The kernel keeps what it needs of a product's own rasters.
-_PIXELS_CACHED_OF_OWN, _PIXELS_CACHED_OF_OTHERS = 8 << 20, 16 << 20
+_PIXELS_CACHED = 8 << 20
+_READS_CACHED = 4  # however wide its strips, so that they are not decoded anew for each read
 _opening = threading.RLock()  # catch_warnings is not safe across threads
 
 
@@ -110,7 +112,14 @@ def transformed(source: str, target: str, x: Any, y: Any) -> tuple[list[float], 
 class _Open(NamedTuple):
     path: str
     dataset: DatasetReader
-    decoded: int = 0  # pixels
+    blocks: set[tuple[int, int, int]]  # that GDAL has cached, by band, row and column
+
+    def has_room_after(self, bands: list[int], rows: range, columns: range) -> bool:
+        height, width = self.dataset.block_shapes[0]
+        down = range(rows.start // height, (rows.stop - 1) // height + 1)
+        across = range(columns.start // width, (columns.stop - 1) // width + 1)
+        self.blocks.update(read := list(itertools.product(bands, down, across)))
+        return len(self.blocks) <= max(_PIXELS_CACHED / (height * width), _READS_CACHED * len(read))
 
 
 class RasterPool:
@@ -127,18 +136,18 @@ class RasterPool:
             self._idle = []
 
     @contextmanager
-    def _lent(self, path: str, driver: str, pixels: int) -> Iterator[DatasetReader]:
+    def _lent(
+        self, path: str, driver: str, bands: list[int], rows: range, columns: range
+    ) -> Iterator[DatasetReader]:
         with self._lock:
             found = next((each for each in reversed(self._idle) if each.path == path), None)
             self._idle = [each for each in self._idle if each is not found]
-        found = found or _Open(path, quietly_opened(path, driver))
+        found = found or _Open(path, quietly_opened(path, driver), set())
         yield found.dataset
         # To close it is the only way to empty GDAL's cache.
-        limit = _PIXELS_CACHED_OF_OWN if driver else _PIXELS_CACHED_OF_OTHERS
-        if found.decoded + pixels <= limit:
+        if found.has_room_after(bands, rows, columns):
             with self._lock:
-                kept = found._replace(decoded=found.decoded + pixels)
-                self._idle = [*self._idle[1 - _MAX_IDLE :], kept]
+                self._idle = [*self._idle[1 - _MAX_IDLE :], found]
 
     def _surroundings(self) -> AbstractContextManager[object]:
         """With none, errors would also be printed. An Env is slow to enter in rasterio 1.3."""
@@ -152,9 +161,9 @@ class RasterPool:
         """`sides` are top, bottom, left and right."""
         top, bottom, left, right = sides
         window, bands = ((top, bottom), (left, right)), [band, band + 1][: 1 + paired]
-        settings = self._surroundings()
+        lent = self._lent(path, driver, bands, range(top, bottom), range(left, right))
         try:
-            with settings, self._lent(path, driver, (bottom - top) * (right - left)) as dataset:
+            with self._surroundings(), lent as dataset:
                 values = dataset.read(bands, window=window)
                 if not driver and MaskFlags.all_valid not in dataset.mask_flag_enums[band - 1]:
                     shown = dataset.read_masks(bands, window=window)
