@@ -151,3 +151,14 @@ def test_a_folder_name_that_rasterio_cannot_take(make, tmp_path):
     folder.mkdir()
     cli("convert", make("alos2-l15").entry, folder / "out.tif")
     assert [path.name for path in folder.iterdir()] == ["out.tif"]
+
+
+def test_a_wide_matrix_takes_smaller_tiles_and_keeps_its_values(make, tmp_path):
+    entry = make("alos2-quad", lines=150, pixels=8000).entry
+    cli("convert", entry, tmp_path / "out.tif", "--polarimetry=t3")
+    with rasterio.open(tmp_path / "out.tif") as dataset:
+        assert dataset.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        assert set(dataset.block_shapes) == {(64, 64)}
+        np.testing.assert_array_equal(
+            dataset.read(), gdal_ceos.open(entry, polarimetry="t3").read()
+        )

@@ -27,6 +27,7 @@ Progress = Callable[[float], object]  # of the fraction done
 _ROWS_REDUCED_AT_ONCE = 64
 _COPY_BYTES = 8 << 20
 _PLANES_IN_WHOLE_TILES = 3
+_VALUES_IN_A_ROW_OF_TILES = 8 << 20
 
 
 class Image(NamedTuple):
@@ -162,17 +163,20 @@ class CogWriter:
         _assemble(self._levels, _predictor(self._image.dtype), self._image.valid_rows is not None)
 
 
+def _tile_side(width: int, planes: int) -> int:
+    """A row of tiles is held whole, so those of many planes are smaller."""
+    if planes <= _PLANES_IN_WHOLE_TILES:
+        return TILE
+    fitting = (side for side in (256, 128) if side * width * planes <= _VALUES_IN_A_ROW_OF_TILES)
+    return next(fitting, 64)
+
+
 def write_cogs(
     images: Mapping[Path, Image], read: Callable[[range], list[Planes]], progress: Progress
 ) -> None:
     """Images of one size, in one pass. `read` gives whole rows of each."""
-    (height,) = {image.height for image in images.values()}
-    # A row of tiles is held whole, so those of many planes are smaller.
-    side = (
-        TILE // 2
-        if sum(image.averaged for image in images.values()) > _PLANES_IN_WHOLE_TILES
-        else TILE
-    )
+    ((width, height),) = {(image.width, image.height) for image in images.values()}
+    side = _tile_side(width, sum(image.averaged for image in images.values()))
     spans = [range(top, min(top + side, height)) for top in range(0, height, side)]
     with ExitStack() as stack:
         writers = [CogWriter(path, image, side, stack) for path, image in images.items()]
