@@ -14,6 +14,9 @@ target_include_directories(ceos_kernel PUBLIC .)
 target_link_libraries(ceos_kernel PUBLIC Threads::Threads)
 # These let the loops vectorise without changing a result; unfused, every processor rounds alike.
 target_compile_options(ceos_kernel PRIVATE -O3 -fno-math-errno -fno-trapping-math -ffp-contract=off)
+if(CEOS_SANITIZE)
+  target_compile_options(ceos_kernel PRIVATE -O1)  # half the time to build
+endif()
 # Pairs of doubles that are packed through the stack stall the processor.
 set_source_files_properties(map/facets.cpp map/integrals.cpp map/lit_area.cpp map/mesh.cpp
   PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
