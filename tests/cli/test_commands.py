@@ -54,6 +54,17 @@ def test_quicklook(make, tmp_path, kind, changes, mode):
     assert mode == "LA" or (shown[:, 0] != shown[:, 2]).mean() > 0.5
 
 
+@pytest.mark.parametrize("form", ["pauli", "yamaguchi"])
+def test_a_bright_town_stays_red_and_the_sea_blue(make, tmp_path, form):
+    entry = make("alos2-quad", lines=400, pixels=300).entry
+    options = f"--polarimetry={form}", "--looks=5x5"
+    cli("quicklook", entry, tmp_path / "q.png", *options)
+    with Image.open(tmp_path / "q.png") as image:
+        red, green, blue, _ = np.array(image).reshape(-1, 4).T.astype(int)
+    assert (red == 255).sum() > 10 and np.median(np.maximum(green, blue)[red == 255]) < 170
+    assert np.median(blue - red) > 10
+
+
 def item_of(sample):
     return pystac.Item.from_dict(json.loads(cli("stac", sample.entry.parent).stdout))
 

@@ -44,6 +44,8 @@ def picture(dataset: Dataset, size: int) -> Image.Image:
         shown = [colours[np.where(valid, planes[0], 0).astype(int)]]
     else:
         pooled = _limits(np.array(planes)[:, valid]) if share_a_stretch(names) else None
+        if pooled and pooled[1] and dataset.options.polarimetry:  # bright ground keeps its hue
+            planes = list(np.array(planes) / np.maximum(np.max(planes, 0) / pooled[1], 1))
         shown = [
             _stretched(plane, valid, FIXED_RANGES.get(name) or pooled or _limits(plane[valid]))
             for name, plane in zip([*names, ""], planes, strict=False)
