@@ -46,6 +46,9 @@ class Rasters(Protocol):
     ) -> tuple[list[float], list[float]]: ...
 
 
+_NO_FILE_CAN_HAVE_THAT_NAME = 123  # Windows's answer to a glob
+
+
 class _Backend(Protocol):
     def size(self, path: str) -> int | None: ...
     def names(self, folder: str) -> list[str] | None: ...
@@ -58,6 +61,10 @@ class _Local:
             status = os.stat(path)
         except (FileNotFoundError, NotADirectoryError):
             return None
+        except OSError as error:
+            if getattr(error, "winerror", None) == _NO_FILE_CAN_HAVE_THAT_NAME:
+                return None
+            raise
         if stat.S_ISDIR(status.st_mode):
             return FOLDER
         # Opening a pipe or a device could block for ever.
