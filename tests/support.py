@@ -133,7 +133,8 @@ def cli_process(*arguments, **options):
 def _cli_in_this_process(*arguments, check=True, **variables):
     from gdal_ceos.cli import main
 
-    arguments, out, errors = ["gdal-ceos", *map(str, arguments)], io.StringIO(), io.StringIO()
+    arguments = ["gdal-ceos", *map(str, arguments)]
+    out, errors = (io.TextIOWrapper(io.BytesIO(), "utf-8") for _ in range(2))
     with (
         pytest.MonkeyPatch.context() as changes,
         warnings.catch_warnings(),
@@ -145,8 +146,10 @@ def _cli_in_this_process(*arguments, check=True, **variables):
             changes.setenv(name, value)
         main()
     status = end.value.code or 0
-    assert not check or status == 0, out.getvalue() + errors.getvalue()
-    return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
+    out.seek(0), errors.seek(0)
+    done = subprocess.CompletedProcess(arguments, status, out.read(), errors.read())
+    assert not check or status == 0, done.stdout + done.stderr
+    return done
 
 
 # Under Wine a command takes seconds to start, and the tests give hundreds.

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 from rasterio.windows import Window
-from support import SUMMARY, cli, field, patch, python, sibling, stack, stored
+from support import SUMMARY, cli_process, field, patch, python, sibling, stack, stored
 
 import gdal_ceos
 
@@ -94,7 +94,7 @@ def test_subdataset_names_open_and_agree_with_keywords(make):
     entry = make("alos2-l11").entry
     product = gdal_ceos.open(entry)
     names = {title: name for name, title in product.subdatasets.items()}
-    assert names["sigma0 (dB)"] == f"CEOS_PRODUCT:LAYER=SIGMA0,UNIT=DB:{entry}"
+    assert names["sigma0 (dB)"] == f"CEOS_PRODUCT:LAYER=SIGMA0,UNIT=DB:{entry.as_posix()}"
     assert all(gdal_ceos.open(name).read().size for name in names.values())
     assert np.array_equal(gdal_ceos.open(names["stored samples (DN)"]).read(), product.read())
     with pytest.raises(gdal_ceos.OptionError, match="twice"):
@@ -187,4 +187,4 @@ for options in ({}, dict(layer="gamma0", unit="db"), dict(layer="amplitude", loo
     print(zlib.crc32(gdal_ceos.open(sys.argv[1], **options).read()))
 """
     assert len({python(script, entry, GDAL_CEOS_SIMD=s).stdout for s in ("OFF", "AVX2", "")}) == 1
-    assert "portable" in cli("doctor", check=False, GDAL_CEOS_SIMD="OFF").stdout
+    assert "portable" in cli_process("doctor", check=False, GDAL_CEOS_SIMD="OFF").stdout

@@ -11,7 +11,7 @@ import pystac
 import pytest
 import shapely
 from PIL import Image
-from support import allowed, cli, python
+from support import allowed, cli, cli_process, python
 
 import gdal_ceos
 
@@ -133,7 +133,7 @@ def test_a_missing_dependency_names_its_extra(make, module, command, extra):
 def test_a_dependency_built_for_another_numpy(make, tmp_path):
     (tmp_path / "rasterio.py").write_text("raise ValueError('numpy.dtype size changed')")
     entry = make("alos2-l15").entry
-    done = cli("convert", entry, tmp_path / "x.tif", check=False, PYTHONPATH=str(tmp_path))
+    done = cli_process("convert", entry, tmp_path / "x.tif", check=False, PYTHONPATH=str(tmp_path))
     assert done.returncode == 1
     assert "rasterio is installed but does not load" in done.stderr
 

@@ -67,6 +67,14 @@ def test_an_open_image_may_be_renamed_and_deleted(make, tmp_path):
     assert np.array_equal(product.read(), expected)
 
 
+def test_a_closed_map_lets_go_of_its_dem(make):
+    entry = make("alos2-l11", relief=True).entry
+    dem = entry.with_name("dem.tif")
+    with gdal_ceos.open(entry, layer="gamma0_rtc", dem=dem, resolution=20) as product:
+        assert np.isfinite(product.read()).any()
+    dem.unlink()
+
+
 def test_a_line_beyond_four_gigabytes(make):
     sample = make("alos2-l11", lines=5500, pixels=99_000, sparse=True, polarizations=("HH",))
     with sibling(sample, "IMG-*").open("r+b") as image:

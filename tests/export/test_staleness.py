@@ -1,5 +1,6 @@
 """An output, its Item and its drafts last no longer than what they were made from."""
 
+import gc
 import json
 import signal
 import subprocess
@@ -30,6 +31,7 @@ def test_a_batch_sees_a_changed_tile_or_grid(make, tmp_path):
         ).stdout.split(":")[0]
 
     assert (batch(), batch()) == ("converted", "skipped")
+    gc.collect()  # on Windows the command ran in this process, and may still hold the tile
     rewritten(dem, tile, lambda heights: heights + 1)
     assert (batch(), batch("--overwrite")) == ("failed", "converted")
     rewritten(grid, grid, lambda values: values[:-3])

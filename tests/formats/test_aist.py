@@ -64,7 +64,7 @@ def test_baselines_are_those_of_the_pair_here_or_one_folder_up(make, tmp_path):
         assert "BASELINES" not in gdal_ceos.open(sample.entry).records
     with sample.entry.open("a") as text:
         text.write('PrimaryLevel1.0GranuleID = "ALPSRP028660710"\n')
-    assert str(neighbour) in gdal_ceos.open(sample.entry).files
+    assert neighbour.as_posix() in gdal_ceos.open(sample.entry).files
 
 
 def test_a_time_with_an_offset(make):

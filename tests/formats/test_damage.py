@@ -87,7 +87,7 @@ def test_a_bad_field_that_the_pixels_need(make, kind, pattern, record, first, va
     patch(path, first, value, record)
     with pytest.raises(gdal_ceos.FormatError, match=message) as caught:
         gdal_ceos.open(sample.entry)
-    assert str(caught.value).startswith(str(path))
+    assert str(caught.value).startswith(path.as_posix())
 
 
 @pytest.mark.parametrize("kind", ["alos2-l11", "strix-slc"])
@@ -180,7 +180,7 @@ def test_limits(make):
     entry.write_text("<a>" * 1000)
     with pytest.raises(gdal_ceos.FormatError, match="XML limits"):
         gdal_ceos.open(entry)
-    os.truncate(entry, 1 << 34)
+    os.truncate(entry, 1 << 27)
     with pytest.raises(gdal_ceos.FormatError, match="over the limit"):
         gdal_ceos.open(entry)
 
@@ -217,6 +217,7 @@ KINDS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_mutated_headers_give_a_product_or_our_error(make, kind):
     entry = make(kind, relief=True, lines=16, **({"scans": 2} if "specan" in kind else {})).entry

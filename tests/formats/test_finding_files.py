@@ -128,6 +128,7 @@ def test_headers_outrank_names(make, tmp_path):
         assert gdal_ceos.open(sample.entry).bands == ("HH", "HV")
 
 
+@pytest.mark.linux  # Windows cannot hold such names
 def test_names_that_differ_only_in_case_are_ambiguous(make):
     sample = make("alos2-l15")
     leader = sibling(sample, "LED-*")
@@ -163,7 +164,7 @@ def test_sidecar_encodings(make, kind, pattern, encode):
         if "xml" in pattern
         else text + 'Note="東京"\n'
     )
-    sidecar.write_text(text)
+    sidecar.write_bytes(text.encode())
     expected = essence(gdal_ceos.open(sidecar)), dict(gdal_ceos.open(sidecar).records)
     sidecar.write_bytes(encode(text))
     assert (essence(gdal_ceos.open(sidecar)), dict(gdal_ceos.open(sidecar).records)) == expected
@@ -217,7 +218,7 @@ def test_reading_changes_nothing_and_a_changed_product_is_read_anew(make):
 
 def test_nested_folders(make, tmp_path):
     sample = make("alos4-l11", into=tmp_path / "order" / "X" / "X")
-    assert gdal_ceos.open(tmp_path / "order").files[0] == str(sample.entry)
+    assert gdal_ceos.open(tmp_path / "order").files[0] == sample.entry.as_posix()
     for kind in ("grd", "ort"):
         make(f"strix-{kind}", into=tmp_path / "two" / "StriX-3" / f"{kind.upper()}_Geotiff")
     assert len(gdal_ceos.open(f"CEOS_PRODUCT:{tmp_path}/two").subdatasets) == 2

@@ -110,7 +110,9 @@ def test_the_raw_releases(make, year, mission, factor):
         product.to_vrt(sample.entry.with_name("a.vrt")) and sample.entry.with_name("a.vrt")
     ) as vrt:
         np.testing.assert_allclose(vrt.read(1), expected, atol=1e-4)
-    days = gdal_ceos.open(sample.entry.parent, layer="date").read()[0]
+    product.close()
+    with gdal_ceos.open(sample.entry.parent, layer="date") as dates:
+        days = dates.read()[0]
     assert np.array_equal(np.isnan(days), np.isnan(expected))
     assert np.datetime64(int(np.nanmax(days)), "D") == np.datetime64(f"{year}-06-20")
 
@@ -148,7 +150,8 @@ def test_any_damage_to_a_header_is_our_error(tmp_path_factory, data):
 @pytest.mark.parametrize("ending", [".tif", ".TIF", ".tiff"])
 def test_every_naming(make, name, ending):
     folder = make("palsar-mosaic").entry.parent
-    expected = gdal_ceos.open(folder, layer="gamma0").read()
+    with gdal_ceos.open(folder, layer="gamma0") as product:
+        expected = product.read()
     for path in list(folder.iterdir()):
         layer = path.stem[11:-7]
         path.rename(
@@ -164,8 +167,8 @@ def test_every_naming(make, name, ending):
 @pytest.mark.parametrize("ending", [".TIF", ".tiff"])
 def test_other_spellings_of_tif(make, kind, ending):
     entry = make(kind).entry
-    expected = gdal_ceos.open(entry)
-    values, count = expected.read(), len(expected.files)
+    with gdal_ceos.open(entry) as expected:
+        values, count = expected.read(), len(expected.files)
     for path in entry.parent.glob("*.tif"):
         path.rename(path.with_suffix(ending))
     for name in (entry, entry.parent):

@@ -214,6 +214,7 @@ def test_an_order_of_some_bands(make, online, renumbered):
     sample = make("mos-l2", online_names=online)
     whole, folder = gdal_ceos.open(sample.entry), sample.entry.parent
     expected = whole.read()[[1, 3]]
+    whole.close()
 
     def files(band):
         if online:

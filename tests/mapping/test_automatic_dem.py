@@ -10,7 +10,7 @@ import pytest
 import rasterio
 import rasterio.warp
 from bucket import UNDULATION, settings, tile_name, use, write_bucket
-from support import cli, decibels, metres_between, one, range_server
+from support import cli, cli_process, decibels, metres_between, one, range_server
 from terrain import CENTRE, GAMMA0, HILLS, cell_places, inner, scene_on
 
 import gdal_ceos
@@ -109,6 +109,7 @@ def test_sea_is_where_the_list_says(make, tmp_path, monkeypatch):
     assert np.nanmax(np.abs(values[east > 139.001] - UNDULATION)) < 0.01
     assert np.nanmax(np.abs(values[east < 138.999] - 90)) < 0.01
 
+    product.close()
     shutil.rmtree(folder / TILE)
     with pytest.raises(OptionError, match=f"{TILE}.tif: DEM=AUTO needs this file"):
         mapped(entry)
@@ -156,7 +157,7 @@ def test_parallel_jobs_share_one_slow_fetch_that_shows_progress(hills, tmp_path)
 
         def convert(number):
             flags = "--layer=height", "--dem=AUTO", "--resolution=20"
-            return cli(
+            return cli_process(
                 "convert",
                 entry,
                 tmp_path / f"{number}.tif",

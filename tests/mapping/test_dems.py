@@ -52,7 +52,7 @@ def test_the_geoid_that_a_crs_names_is_applied(hills, tmp_path):
     product = heights(entry, srtm)
     assert np.nanmax(np.abs(misses(product))) < 0.5
     with product.to_rasterio() as dataset:
-        assert (dataset.tags()["GEOID"], dataset.tags()["DEM"]) == ("EGM96", str(srtm))
+        assert (dataset.tags()["GEOID"], dataset.tags()["DEM"]) == ("EGM96", srtm.as_posix())
 
     bare = rewritten(srtm, tmp_path / "b.tif", crs="EPSG:4326")
     with pytest.warns(CeosWarning, match="no vertical datum.*GEOID=EGM96"):

@@ -26,7 +26,12 @@ PASSES = {
 }
 
 
-@pytest.fixture(scope="module", params=PASSES)
+FIRST, *OTHERS = PASSES
+
+
+@pytest.fixture(
+    scope="module", params=[FIRST, *(pytest.param(way, marks=pytest.mark.slow) for way in OTHERS)]
+)
 def pair(request, tmp_path_factory):
     return Pair(tmp_path_factory.mktemp("pair"), **PASSES[request.param])
 
@@ -196,7 +201,7 @@ def test_what_cannot_interfere_is_refused(make, kind, changes, cause):
     first, second = make("alos2-l11"), make(kind, **changes)
     with pytest.raises(gdal_ceos.OptionError, match=cause) as raised:
         gdal_ceos.open(first.entry, secondary=second.entry, layer="coherence")
-    assert str(second.entry) in str(raised.value)
+    assert second.entry.as_posix() in str(raised.value)
 
 
 @pytest.mark.linux

@@ -33,11 +33,13 @@ def check_flatness(make, heights, way):
         assert valid < most_valid and layover < most_layover and abs(mean) < 0.05, size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", PASSES)
 def test_real_mountains_come_out_flat(make, real, way):
     check_flatness(make, mountains.real_mountains(real), way)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", PASSES)
 def test_rough_mountains_come_out_flat(make, way):
     check_flatness(make, mountains.rough_mountains(), way)

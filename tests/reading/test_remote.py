@@ -100,7 +100,7 @@ def test_azimuth_time_does_not_fetch_the_image(large_slc):
 def test_a_signed_url(make, tmp_path, zipped):
     sample, query = make("alos2-l11"), "?sig=a/b%2Fc%2B&se=2030"
     shutil.make_archive(tmp_path / "packed", "zip", sample.entry.parent)
-    name = "packed.zip" if zipped else sample.entry.relative_to(tmp_path)
+    name = "packed.zip" if zipped else sample.entry.relative_to(tmp_path).as_posix()
     with range_server(tmp_path, False, lambda path: None if path.endswith(query) else 403) as (
         url,
         _,

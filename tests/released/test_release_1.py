@@ -95,7 +95,7 @@ def test_bands_dataset_names_and_metadata_keys(make, kind):
     assert set(released["domains"].split()) <= set(product.records)
     assert set(released["keys"].split()) <= set(Dataset(str(entry), {}).description.metadata)
     for options in released["names"].split():
-        name = f"CEOS_PRODUCT:{options}:{entry}"
+        name = f"CEOS_PRODUCT:{options}:{entry.as_posix()}"
         assert name in product.subdatasets
         assert gdal_ceos.open(name).read().size
 
@@ -138,7 +138,7 @@ def test_a_pickled_product(make):
         b"cgdal_ceos.product\nProduct\np0\n(VCEOS_PRODUCT:LAYER=SIGMA0,UNIT=DB,LOOKS=2x2,"
         b"CALIBRATION_FACTOR=-80.0:%s\np1\n(dp2\nNI01\ntp3\nRp4\n."
     )
-    product = pickle.loads(stored % bytes(sample.entry))
+    product = pickle.loads(stored % sample.entry.as_posix().encode())
     np.testing.assert_allclose(
         product.read(), decibels(mean_power(stack(sample), 2, 2)) - 80, atol=1e-4
     )

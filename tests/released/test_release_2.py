@@ -30,7 +30,7 @@ def test_commands_and_flags(command):
 
 def test_a_map_by_its_name_and_pickled(make):
     entry = make("alos2-l15", lines=16, pixels=16).entry
-    name = f'CEOS_PRODUCT:LAYER=SIGMA0,CRS="EPSG:4326",RESOLUTION=0.0001:{entry}'
+    name = f'CEOS_PRODUCT:LAYER=SIGMA0,CRS="EPSG:4326",RESOLUTION=0.0001:{entry.as_posix()}'
     product = pickle.loads(
         b"cgdal_ceos.product\nProduct\np0\n(V%s\np1\n(dp2\nNI01\ntp3\nRp4\n." % name.encode()
     )
@@ -64,7 +64,7 @@ def test_a_batch_knows_its_earlier_output(make, tmp_path):
     place = {"crs": "EPSG:32654", "transform": rasterio.Affine.scale(2, -2)}
     with rasterio.open(out / "p_sigma0.tif", "w", "GTiff", 1, 1, 1, dtype="uint8", **place) as made:
         made.update_tags(
-            GDAL_CEOS_SOURCE=f"CEOS_PRODUCT:LAYER=SIGMA0:{folder}",
+            GDAL_CEOS_SOURCE=f"CEOS_PRODUCT:LAYER=SIGMA0:{folder.as_posix()}",
             GDAL_CEOS_SOURCE_DIGEST="4716c657",
         )
     done = cli("convert", folder, f"{out}/", "--layer", "sigma0")
