@@ -4,6 +4,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 BASE_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev python3-rasterio)
+PYTEST=(--quiet --numprocesses "$(nproc)" --dist worksteal)
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
