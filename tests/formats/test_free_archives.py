@@ -237,3 +237,10 @@ def test_geotiffs_are_decoded_on_several_threads(make, monkeypatch, options):
         results.append(gdal_ceos.open(entry, layer="gamma0", **options).read())
         assert (len(threads) > 1) == (count > 1)
     assert np.array_equal(*results, equal_nan=True)
+
+
+def test_an_empty_xml_of_a_mosaic_is_told(make):
+    folder = make("palsar-mosaic").entry.parent
+    one(folder, "*.xml").write_bytes(b"")
+    with pytest.warns(CeosWarning, match="xml: it is empty"):
+        assert gdal_ceos.open(folder).metadata.start_time.strftime("%m-%d") == "01-01"

@@ -157,7 +157,10 @@ class _Delivery:
         if not images:
             name = tile.file_name("C" if tile.is_forest else "sl_HH")
             raise FormatError(f"{request.entry.path}: its image {name} is missing or empty")
-        described = named_file(request, f"{tile.file_name()}.xml")
+        described = request.folder.first_file(f"{tile.file_name()}.xml")  # older releases have none
+        if described and not described.size:
+            request.warn(f"{described.path}: it is empty, so the times are only those of the year")
+            described = None
         xml = parse_xml(read_text(described), described.path) if described else None
         mask, angles, dates = map(self._file, ("mask", "linci", "date"))
         expected = "HH" if self._satellite.mission == "JERS-1" or "S" in tile.mode[3:4] else "HH HV"
