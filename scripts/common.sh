@@ -5,6 +5,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 BASE_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev python3-rasterio)
 PYTEST=(--quiet --numprocesses "$(nproc)" --dist worksteal)
+export OPENBLAS_NUM_THREADS=1 # the tests fill every core already
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
