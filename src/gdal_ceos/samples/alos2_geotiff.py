@@ -38,10 +38,12 @@ def write_alos2_geotiff(folder: Path, spec: Spec) -> Sample:
             values = landscape.amplitudes(spec, band, rows, factor)
             write_geotiff(folder / image, values, grid.geotransform, crs=grid.crs)
             gains = np.full(spec.pixels, 10 ** (-factor / 10))
-        (folder / table).write_text("".join(f" {number:.15E}\n" for number in (0, *gains)))
+        (folder / table).write_text(
+            "".join(f" {number:.15E}\n" for number in (0, *gains)), newline="\n"
+        )
         names += [image, table]
     entry = folder / "summary.txt"
-    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"))
+    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"), newline="\n")
     return Sample(entry, swaths)
 
 
@@ -53,5 +55,5 @@ def write_alos4_geotiff(folder: Path, spec: Spec) -> Sample:
         values = landscape.amplitudes(spec, band, range(spec.lines), -83.0)
         write_geotiff(folder / name, values, grid.geotransform, crs=grid.crs)
     entry = folder / f"summary-{family.stem}.txt"
-    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"))
+    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"), newline="\n")
     return Sample(entry, swaths)

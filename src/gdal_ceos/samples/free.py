@@ -66,7 +66,7 @@ def write_scansar(folder: Path, spec: Spec) -> Sample:
         },
     }
     entry = folder / f"{stem}_summary.xml"
-    entry.write_text(xml_document({"Product": content}))
+    entry.write_text(xml_document({"Product": content}), newline="\n")
     return Sample(entry)
 
 
@@ -83,7 +83,7 @@ def write_asf(folder: Path, spec: Spec) -> Sample:
         "Img_SceneCenterDateTime": f"{spec.time:%Y%m%d %H:%M:%S.%f}"[:-3],
     }
     entry = folder / "summary.txt"
-    entry.write_text("".join(f'{key}="{value}"\n' for key, value in items.items()))
+    entry.write_text("".join(f'{key}="{value}"\n' for key, value in items.items()), newline="\n")
     return Sample(entry)
 
 
@@ -102,7 +102,8 @@ def _write_tile(folder: Path, spec: Spec, layer: str, values: Any) -> Path:
     path.with_suffix(".hdr").write_text(
         f"ENVI\nsamples = {spec.pixels}\nlines   = {spec.lines}\nbands   = 1\nheader offset = 0\n"
         f"data type = {1 if values.itemsize == 1 else 12}\ninterleave = bsq\nbyte order = 0\n"
-        f"map info = {{Geographic Lat/Lon, 1.0, 1.0, {seconds}, WGS-84, units=Seconds}}\n"
+        f"map info = {{Geographic Lat/Lon, 1.0, 1.0, {seconds}, WGS-84, units=Seconds}}\n",
+        newline="\n",
     )
     return path
 
@@ -131,7 +132,7 @@ def write_mosaic(folder: Path, spec: Spec) -> Sample:
         "BackscatterConversionEq": "10 * log10(DN^2) - 83.0",
     }
     entry = paths[0].with_name(paths[0].stem.replace(f"_sl_{spec.polarizations[0]}", "") + ".xml")
-    entry.write_text(xml_document({"Metadata": content}))
+    entry.write_text(xml_document({"Metadata": content}), newline="\n")
     return Sample(entry)
 
 

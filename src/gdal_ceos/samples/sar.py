@@ -44,12 +44,12 @@ def write_sar(folder: Path, spec: Spec) -> Sample:
     entry.write_bytes(_volume(spec, family, members))
     if spec.level == "1.3":
         name, text = rslc_sidecar(spec, swaths[0])
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, newline="\n")
     else:
         names = [entry.name, *(member[0] for member in members)]
         (
             folder / (f"summary-{family.stem}.txt" if spec.family == "ALOS4" else "summary.txt")
-        ).write_text(summary_text(spec, family, swaths, names))
+        ).write_text(summary_text(spec, family, swaths, names), newline="\n")
     return Sample(entry, swaths)
 
 

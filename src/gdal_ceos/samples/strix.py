@@ -83,7 +83,7 @@ def write_grd(folder: Path, spec: Spec) -> Sample:
     }
     namespaces = " ".join(f'xmlns:{name}="urn:example:{name}"' for name in ("gml", "eop", "sar"))
     entry = folder / f"PAR-{stem}.xml"
-    entry.write_text(xml_document({f"sar:EarthObservation {namespaces}": content}))
+    entry.write_text(xml_document({f"sar:EarthObservation {namespaces}": content}), newline="\n")
     return Sample(entry)
 
 
@@ -146,5 +146,5 @@ def write_ort(folder: Path, spec: Spec) -> Sample:
             },
         }
         entry = folder / f"{stem}-{kind}-metadata.xml"
-        entry.write_text(xml_document({'Product copyright="synthetic"': content}))
+        entry.write_text(xml_document({'Product copyright="synthetic"': content}), newline="\n")
     return Sample(entry)
