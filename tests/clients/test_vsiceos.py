@@ -203,6 +203,7 @@ print(*(b - a for a, b in zip(before, held())))
 """
 
 
+@pytest.mark.slow
 def test_many_opens_leave_nothing(make):
     entry = make("alos2-l15", polarizations=("HH",)).entry
     memory, files = map(int, python(MANY_OPENS, entry, 1500).stdout.split())
