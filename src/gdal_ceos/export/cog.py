@@ -27,7 +27,7 @@ Progress = Callable[[float], object]  # of the fraction done
 _ROWS_REDUCED_AT_ONCE = 64
 _COPY_BYTES = 8 << 20
 _PLANES_IN_WHOLE_TILES = 3
-_VALUES_IN_A_ROW_OF_TILES = 8 << 20
+_VALUES_IN_A_ROW_OF_TILES = 4 << 20
 
 
 class Image(NamedTuple):
