@@ -81,7 +81,13 @@ void add_pairs_avx2(const float* values, int64_t pairs, float* out) {
 }
 
 void interpolate_avx2(const Interpolation& job) {
+  constexpr int64_t kAhead = 8;  // a row of cells crosses the lines, which no processor foresees
   for (int64_t i = 0; i < job.count; ++i) {
+    if (i + kAhead < job.count) {
+      const float* later = Taps(job, i + kAhead).first + kTaps;
+      for (int line = 0; line < kTaps; ++line)
+        _mm_prefetch(reinterpret_cast<const char*>(later + line * job.pitch), _MM_HINT_T0);
+    }
     const Taps taps(job, i);
     __m256 left = _mm256_setzero_ps(), right = left;
     for (int line = 0; line < kTaps; ++line) {
