@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 namespace ceos::map {
 namespace {
@@ -94,30 +95,57 @@ const float* ReliefPatch::pixel_before(Point place, Point& fraction) const {
   return heights_.data() + row * columns_.size() + column;
 }
 
-double ReliefPatch::smooth(Point place) const {
-  Point t;
-  const float* pixel = pixel_before(place, t);
-  if (!pixel) return kUnknown;
-  const int64_t width = columns_.size();
-  const auto y = static_cast<float>(t.y);
-  const auto weights = is_spline_ ? b_spline(y) : cardinal(y);
-  // Differences from one pixel keep their precision in single floats, four of which go at once.
-  float columns[4] = {};
-  for (int row = 0; row < 4; ++row) {
-    const float* first = pixel + (row - 1) * width - 1;
-    for (int i = 0; i < 4; ++i)
-      columns[i] += weights[static_cast<size_t>(row)] * (first[i] - *pixel);
+// Step by step over all the places, so that each step is short or is vectorised.
+void ReliefPatch::smooth_few(const double* x, const double* y, size_t count,
+                             double* heights) const {
+  const float* pixels[kFew];
+  double across[kFew];
+  float down[kFew], weights[4][kFew], bases[kFew], columns[kFew][4];
+  for (size_t i = 0; i < count; ++i) {
+    Point t{};
+    pixels[i] = pixel_before({x[i], y[i]}, t);
+    across[i] = t.x;
+    down[i] = static_cast<float>(t.y);
   }
-  const auto across = b_spline(static_cast<float>(t.x));
-  const double height =
-      *pixel + (is_spline_ ? columns[0] * across[0] + columns[1] * across[1] +
-                                 columns[2] * across[2] + columns[3] * across[3]
-                           : catmull_rom(columns[0], columns[1], columns[2], columns[3], t.x));
-  return std::isnan(height) ? linear(place) : height;
+  const auto weigh = [&](auto curve) {
+    for (size_t i = 0; i < count; ++i) {
+      const auto four = curve(down[i]);
+      for (size_t row = 0; row < 4; ++row) weights[row][i] = four[row];
+    }
+  };
+  is_spline_ ? weigh([](float t) { return b_spline(t); })
+             : weigh([](float t) { return cardinal(t); });
+  // Differences from one pixel keep their precision in single floats, four of which go at once.
+  const int64_t width = columns_.size();
+  for (size_t i = 0; i < count; ++i) {
+    float sums[4] = {};
+    const float base = pixels[i] ? *pixels[i] : std::numeric_limits<float>::quiet_NaN();
+    if (pixels[i]) {
+      for (int row = 0; row < 4; ++row) {
+        const float* first = pixels[i] + (row - 1) * width - 1;
+        for (int k = 0; k < 4; ++k) sums[k] += weights[row][i] * (first[k] - base);
+      }
+    }
+    bases[i] = base;
+    std::copy_n(sums, 4, columns[i]);
+  }
+  for (size_t i = 0; is_spline_ && i < count; ++i) {
+    const auto w = b_spline(static_cast<float>(across[i]));
+    const float* c = columns[i];
+    heights[i] = double{bases[i]} + (c[0] * w[0] + c[1] * w[1] + c[2] * w[2] + c[3] * w[3]);
+  }
+  for (size_t i = 0; !is_spline_ && i < count; ++i) {
+    const float* c = columns[i];
+    heights[i] = bases[i] + catmull_rom(c[0], c[1], c[2], c[3], across[i]);
+  }
+  for (size_t i = 0; i < count; ++i) {
+    if (std::isnan(heights[i])) heights[i] = linear({x[i], y[i]});
+  }
 }
 
 void ReliefPatch::smooth(const double* x, const double* y, size_t count, double* heights) const {
-  for (size_t i = 0; i < count; ++i) heights[i] = smooth({x[i], y[i]});
+  for (size_t at = 0; at < count; at += kFew)
+    smooth_few(x + at, y + at, std::min(kFew, count - at), heights + at);
 }
 
 // The inverse of the spline's blur, as a series in second differences. Voids and edges stop it.

@@ -25,7 +25,6 @@ struct Extremes {
 class ReliefPatch {
  public:
   // Catmull-Rom, whose slopes are continuous. Beside a void it falls back on `linear`.
-  double smooth(Point place) const;
   void smooth(const double* x, const double* y, size_t count, double* heights) const;
   // One whose `smooth` is a cubic spline, which follows the curve of real ground better. Chords
   // between its points, `step` pixels apart, lie as much above that spline as below it.
@@ -39,6 +38,8 @@ class ReliefPatch {
 
  private:
   friend class Relief;
+  static constexpr size_t kFew = 64;
+  void smooth_few(const double* x, const double* y, size_t count, double* heights) const;
   // The pixel at or before `place`, or null without two more on every side.
   const float* pixel_before(Point place, Point& fraction) const;
 
