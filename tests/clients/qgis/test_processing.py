@@ -17,7 +17,7 @@ from gdal_ceos.clients.plugin.installation import plugin_dir
 from gdal_ceos.model.vocabulary import VOCABULARY
 
 # Debian's wrapper hands the desktop's --noversioncheck to this program too, which does not know it.
-PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
+PROGRAM = max(qgis_python().parent.glob("qgis_process*"))  # that is, qgis_process.bin on Debian
 HIDING = "import sys; sys.modules.update(dict.fromkeys(('rasterio', 'typer', 'fsspec')))"
 
 

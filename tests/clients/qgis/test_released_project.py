@@ -1,5 +1,6 @@
 """A project and its VRTs as commit f45557d saved them, with FOLDER for the place where they lay."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,10 @@ def test_it_still_shows_its_product(make, tmp_path):
         (copy := tmp_path / path.relative_to(V2)).parent.mkdir(parents=True, exist_ok=True)
         copy.write_bytes(path.read_bytes().replace(b"FOLDER", bytes(tmp_path)))
     cli("qgis-plugin", plugin := tmp_path / "plugin.zip")
-    settings = {"PYTHONPATH": str(plugin), "QT_QPA_PLATFORM": "offscreen"}
+    settings = {
+        "PYTHONPATH": f"{plugin}:{os.environ.get('PYTHONPATH', '')}".rstrip(":"),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
     shown = np.array(run(qgis_python(), "-c", SCRIPT, tmp_path, **settings).stdout.split(), float)
     hh, hv = gdal_ceos.open(entry, layer="sigma0", unit="db").read()[:, 8, 8]
     assert shown == pytest.approx([hh, hv, hh - hv], abs=1e-3)
