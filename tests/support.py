@@ -125,8 +125,8 @@ def qgis_python():
 
 def cli_process(*arguments, **options):
     script = shutil.which("gdal-ceos", path=sysconfig.get_path("scripts"))
-    # A Windows environment that was filled from Linux has no launchers.
-    command = [sys.executable, "-m", "gdal_ceos"] if WINDOWS and not script else [script]
+    # An environment that another Python has filled has no launchers.
+    command = [script] if script else [sys.executable, "-m", "gdal_ceos"]
     return run(*command, *arguments, **options)
 
 
