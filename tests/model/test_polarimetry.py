@@ -186,7 +186,7 @@ def test_bad_input(make, kind, options, cause):
     entry = make(kind).entry
     with pytest.raises(gdal_ceos.OptionError, match=cause) as raised:
         gdal_ceos.open(entry, **options)
-    assert entry.name in str(raised.value)
+    assert entry.as_posix() in str(raised.value).replace("\\", "/")
 
 
 def test_a_missing_or_mismatched_channel(make):
