@@ -46,7 +46,7 @@ def _predictor(dtype: np.dtype[Any]) -> int:
 
 def _compressed(part: Planes, side: int) -> bytes:
     bands, rows, columns = part.shape
-    tile = np.empty((side, side, bands), part.dtype)
+    tile: NDArray[Any] = np.empty((side, side, bands), part.dtype)
     tile[rows:] = tile[:, columns:] = np.nan if part.dtype.kind == "f" else 0
     for band, plane in enumerate(part):
         tile[:rows, :columns, band] = plane
