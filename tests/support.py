@@ -124,9 +124,10 @@ def qgis_python():
 
 
 def cli_process(*arguments, **options):
-    script = shutil.which("gdal-ceos", path=sysconfig.get_path("scripts"))
+    command = [Path(sysconfig.get_path("scripts"), "gdal-ceos")]
     # An environment that another Python has filled has no launchers.
-    command = [script] if script else [sys.executable, "-m", "gdal_ceos"]
+    if WINDOWS or "GDAL_CEOS_TEST_NO_LAUNCHER" in os.environ:
+        command = [sys.executable, "-m", "gdal_ceos"]
     return run(*command, *arguments, **options)
 
 
