@@ -10,6 +10,7 @@ import numpy as np
 
 from . import landscape
 from .aist_text import identifier, rslc_sidecar, scene_items, sidecar_text
+from .encoding import write_text
 from .flight import swaths_of
 from .geotiff import corner_points, write_geotiff
 from .sample import Sample
@@ -19,7 +20,7 @@ from .spec import Spec
 def write_rslc(folder: Path, spec: Spec) -> Sample:
     (swath,) = swaths_of(spec, 0.2360571)
     name, text = rslc_sidecar(spec, swath)
-    (folder / name).write_text(text, newline="\n")
+    write_text(folder / name, text)
     echoes = landscape.echoes("HH", range(spec.lines), spec.lines, spec.pixels, -115.0)
     echoes = spec.paint("HH", range(spec.lines)) if spec.paint else echoes
     gcps = corner_points(swath)
@@ -67,11 +68,11 @@ def write_gunw(folder: Path, spec: Spec) -> Sample:
         data_type = {1: "8UI", 2: "16UI"}.get(values.itemsize, "32FL")
         items |= {f"ImageFileName{number}": name, f"Data Type{number}": data_type}
     entry = folder / f"{pair}_GUNW.txt"
-    entry.write_text(sidecar_text(spec, items), newline="\n")
+    write_text(entry, sidecar_text(spec, items))
     first, second, third = (f"{spec.time + timedelta(days=days):%Y%m%d}" for days in (0, 46, 138))
-    (folder / "405_0700_343_GUNW.baselines").write_text(
+    write_text(
+        folder / "405_0700_343_GUNW.baselines",
         f"1 {first} {second} 312.5 46 0 46 0.0 312.5\n"
         f"2 {second} {third} -420.0 92 46 138 312.5 -107.5\n",
-        newline="\n",
     )
     return Sample(entry)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..geometry.projections import ITRF97
 from . import landscape, maps
+from .encoding import write_text
 from .flight import swaths_of
 from .geotiff import corner_points, write_geotiff
 from .sample import Sample
@@ -38,12 +39,10 @@ def write_alos2_geotiff(folder: Path, spec: Spec) -> Sample:
             values = landscape.amplitudes(spec, band, rows, factor)
             write_geotiff(folder / image, values, grid.geotransform, crs=grid.crs)
             gains = np.full(spec.pixels, 10 ** (-factor / 10))
-        (folder / table).write_text(
-            "".join(f" {number:.15E}\n" for number in (0, *gains)), newline="\n"
-        )
+        write_text(folder / table, "".join(f" {number:.15E}\n" for number in (0, *gains)))
         names += [image, table]
     entry = folder / "summary.txt"
-    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"), newline="\n")
+    write_text(entry, summary_text(spec, family, swaths, names, "GeoTIFF"))
     return Sample(entry, swaths)
 
 
@@ -55,5 +54,5 @@ def write_alos4_geotiff(folder: Path, spec: Spec) -> Sample:
         values = landscape.amplitudes(spec, band, range(spec.lines), -83.0)
         write_geotiff(folder / name, values, grid.geotransform, crs=grid.crs)
     entry = folder / f"summary-{family.stem}.txt"
-    entry.write_text(summary_text(spec, family, swaths, names, "GeoTIFF"), newline="\n")
+    write_text(entry, summary_text(spec, family, swaths, names, "GeoTIFF"))
     return Sample(entry, swaths)

@@ -1,8 +1,9 @@
-"""Writes records from the layout tables."""
+"""Writes records from the layout tables, and text files."""
 
 from __future__ import annotations
 
 import struct
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,11 @@ SELF_DESCRIPTION = {
     "length_location": 9,
     "length_length": 4,
 }
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a text file with the same bytes on every system."""
+    path.write_text(text, encoding="utf-8", newline="\n")
 
 
 def record(layout: type[Record], length: int, number: int, /, **values: Any) -> bytes:

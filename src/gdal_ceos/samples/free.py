@@ -12,6 +12,7 @@ import numpy as np
 from ..geometry.projections import WGS84
 from ..model.metadata import iso
 from . import landscape, maps
+from .encoding import write_text
 from .geotiff import write_geotiff
 from .markup import xml_document
 from .sample import Sample
@@ -66,7 +67,7 @@ def write_scansar(folder: Path, spec: Spec) -> Sample:
         },
     }
     entry = folder / f"{stem}_summary.xml"
-    entry.write_text(xml_document({"Product": content}), newline="\n")
+    write_text(entry, xml_document({"Product": content}))
     return Sample(entry)
 
 
@@ -83,7 +84,7 @@ def write_asf(folder: Path, spec: Spec) -> Sample:
         "Img_SceneCenterDateTime": f"{spec.time:%Y%m%d %H:%M:%S.%f}"[:-3],
     }
     entry = folder / "summary.txt"
-    entry.write_text("".join(f'{key}="{value}"\n' for key, value in items.items()), newline="\n")
+    write_text(entry, "".join(f'{key}="{value}"\n' for key, value in items.items()))
     return Sample(entry)
 
 
@@ -99,11 +100,11 @@ def _write_tile(folder: Path, spec: Spec, layer: str, values: Any) -> Path:
         return path
     path.write_bytes(values.astype(values.dtype.newbyteorder("<")).tobytes())
     seconds = ", ".join(f"{3600 * degrees:.10f}" for degrees in (west, north, across, down))
-    path.with_suffix(".hdr").write_text(
+    write_text(
+        path.with_suffix(".hdr"),
         f"ENVI\nsamples = {spec.pixels}\nlines   = {spec.lines}\nbands   = 1\nheader offset = 0\n"
         f"data type = {1 if values.itemsize == 1 else 12}\ninterleave = bsq\nbyte order = 0\n"
         f"map info = {{Geographic Lat/Lon, 1.0, 1.0, {seconds}, WGS-84, units=Seconds}}\n",
-        newline="\n",
     )
     return path
 
@@ -132,7 +133,7 @@ def write_mosaic(folder: Path, spec: Spec) -> Sample:
         "BackscatterConversionEq": "10 * log10(DN^2) - 83.0",
     }
     entry = paths[0].with_name(paths[0].stem.replace(f"_sl_{spec.polarizations[0]}", "") + ".xml")
-    entry.write_text(xml_document({"Metadata": content}), newline="\n")
+    write_text(entry, xml_document({"Metadata": content}))
     return Sample(entry)
 
 

@@ -11,7 +11,7 @@ from ..formats.sar.records.files import Alos2TrailerDescriptor, AlosTrailerDescr
 from ..geometry.projections import ITRF97
 from . import landscape, maps
 from .aist_text import rslc_sidecar
-from .encoding import record
+from .encoding import record, write_text
 from .flight import Swath, swaths_of
 from .sample import Sample
 from .sar_family import Family, family_of, is_complex
@@ -44,12 +44,11 @@ def write_sar(folder: Path, spec: Spec) -> Sample:
     entry.write_bytes(_volume(spec, family, members))
     if spec.level == "1.3":
         name, text = rslc_sidecar(spec, swaths[0])
-        (folder / name).write_text(text, newline="\n")
+        write_text(folder / name, text)
     else:
         names = [entry.name, *(member[0] for member in members)]
-        (
-            folder / (f"summary-{family.stem}.txt" if spec.family == "ALOS4" else "summary.txt")
-        ).write_text(summary_text(spec, family, swaths, names), newline="\n")
+        name = f"summary-{family.stem}.txt" if spec.family == "ALOS4" else "summary.txt"
+        write_text(folder / name, summary_text(spec, family, swaths, names))
     return Sample(entry, swaths)
 
 

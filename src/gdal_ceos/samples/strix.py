@@ -13,6 +13,7 @@ from ..formats.strix.slc import MODES
 from ..geometry.projections import ITRF97
 from ..model.metadata import iso
 from . import landscape, maps
+from .encoding import write_text
 from .flight import Flight
 from .geotiff import write_geotiff
 from .markup import xml_document
@@ -83,7 +84,7 @@ def write_grd(folder: Path, spec: Spec) -> Sample:
     }
     namespaces = " ".join(f'xmlns:{name}="urn:example:{name}"' for name in ("gml", "eop", "sar"))
     entry = folder / f"PAR-{stem}.xml"
-    entry.write_text(xml_document({f"sar:EarthObservation {namespaces}": content}), newline="\n")
+    write_text(entry, xml_document({f"sar:EarthObservation {namespaces}": content}))
     return Sample(entry)
 
 
@@ -146,5 +147,5 @@ def write_ort(folder: Path, spec: Spec) -> Sample:
             },
         }
         entry = folder / f"{stem}-{kind}-metadata.xml"
-        entry.write_text(xml_document({'Product copyright="synthetic"': content}), newline="\n")
+        write_text(entry, xml_document({'Product copyright="synthetic"': content}))
     return Sample(entry)
