@@ -1,7 +1,7 @@
 add_library(ceos_kernel OBJECT
-  cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp grid.cpp loops.cpp node.cpp
-  packing.cpp parallel.cpp reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp sources.cpp
-  spooled_file.cpp stored.cpp tiled_file.cpp
+  cell_means.cpp chunked.cpp composite.cpp derived.cpp file.cpp forks.cpp grid.cpp loops.cpp
+  node.cpp packing.cpp parallel.cpp reader.cpp record_source.cpp request.cpp sampling.cpp source.cpp
+  sources.cpp spooled_file.cpp stored.cpp tiled_file.cpp
   platform/processor.cpp platform/$<IF:$<BOOL:${WIN32}>,windows,posix>.cpp
   pipeline/channels.cpp pipeline/decompositions.cpp pipeline/filtered_planes.cpp pipeline/finish.cpp
   pipeline/goldstein.cpp pipeline/image_planes.cpp pipeline/planes.cpp pipeline/reading.cpp

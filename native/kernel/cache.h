@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "basics.h"
+#include "forks.h"
 
 namespace ceos {
 
@@ -18,30 +19,36 @@ class Cache {
   explicit Cache(size_t capacity) : capacity_(capacity) {}
 
   std::shared_ptr<const Value> find(Key key) {
-    const std::lock_guard<std::mutex> hold(lock_);
-    const auto found = places_.find(key);
-    if (found == places_.end()) return nullptr;
-    recent_.splice(recent_.begin(), recent_, found->second);
+    auto& [lock, recent, places] = kept_.get();
+    const std::lock_guard<std::mutex> hold(lock);
+    const auto found = places.find(key);
+    if (found == places.end()) return nullptr;
+    recent.splice(recent.begin(), recent, found->second);
     return found->second->second;
   }
 
   void keep(Key key, std::shared_ptr<const Value> value) {
-    const std::lock_guard<std::mutex> hold(lock_);
-    if (places_.count(key)) return;
-    recent_.emplace_front(key, std::move(value));
-    places_[key] = recent_.begin();
-    if (recent_.size() <= capacity_) return;
-    places_.erase(recent_.back().first);
-    recent_.pop_back();
+    auto& [lock, recent, places] = kept_.get();
+    const std::lock_guard<std::mutex> hold(lock);
+    if (places.count(key)) return;
+    recent.emplace_front(key, std::move(value));
+    places[key] = recent.begin();
+    if (recent.size() <= capacity_) return;
+    places.erase(recent.back().first);
+    recent.pop_back();
   }
 
  private:
   using Entries = std::list<std::pair<Key, std::shared_ptr<const Value>>>;
 
+  struct Kept {
+    std::mutex lock;
+    Entries recent;
+    std::map<Key, typename Entries::iterator> places;
+  };
+
   const size_t capacity_;
-  std::mutex lock_;
-  Entries recent_;
-  std::map<Key, typename Entries::iterator> places_;
+  PerProcess<Kept> kept_;
 };
 
 }  // namespace ceos

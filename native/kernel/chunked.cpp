@@ -12,23 +12,20 @@ constexpr int64_t kRowsKept = 5;  // four polarisations and their mask
 
 }  // namespace
 
-int64_t ChunkCache::add_raster() {
-  const std::lock_guard<std::mutex> hold(lock_);
-  return rasters_++;
-}
-
 void ChunkCache::make_room_for_row(int64_t bytes) {
-  const std::lock_guard<std::mutex> hold(lock_);
-  capacity_ = std::max(capacity_, kRowsKept * bytes);
+  Kept& kept = kept_.get();
+  const std::lock_guard<std::mutex> hold(kept.lock);
+  kept.capacity = std::max(kept.capacity, kRowsKept * bytes);
 }
 
 ChunkCache::Claim ChunkCache::claim(Key key, bool waits, Bytes& found) {
-  std::unique_lock<std::mutex> hold(lock_);
-  for (;; settled_.wait(hold)) {
-    const auto [entry, is_new] = entries_.try_emplace(key);
+  Kept& kept = kept_.get();
+  std::unique_lock<std::mutex> hold(kept.lock);
+  for (;; kept.settled.wait(hold)) {
+    const auto [entry, is_new] = kept.entries.try_emplace(key);
     if (is_new) return Claim::Mine;
     if ((found = entry->second.bytes)) {
-      recent_.splice(recent_.begin(), recent_, entry->second.place);
+      kept.recent.splice(kept.recent.begin(), kept.recent, entry->second.place);
       return Claim::Held;
     }
     if (!waits) return Claim::Busy;
@@ -36,13 +33,15 @@ ChunkCache::Claim ChunkCache::claim(Key key, bool waits, Bytes& found) {
 }
 
 void ChunkCache::settle(Key key, Bytes bytes) {
-  const std::lock_guard<std::mutex> hold(lock_);
-  settled_.notify_all();
-  if (!bytes) return static_cast<void>(entries_.erase(key));
-  held_ += static_cast<int64_t>(bytes->size());
-  entries_[key] = {std::move(bytes), recent_.insert(recent_.begin(), key)};
-  for (; held_ > capacity_; recent_.pop_back()) {
-    held_ -= static_cast<int64_t>(entries_.extract(recent_.back()).mapped().bytes->size());
+  Kept& kept = kept_.get();
+  const std::lock_guard<std::mutex> hold(kept.lock);
+  kept.settled.notify_all();
+  if (!bytes) return static_cast<void>(kept.entries.erase(key));
+  kept.bytes += static_cast<int64_t>(bytes->size());
+  kept.entries[key] = {std::move(bytes), kept.recent.insert(kept.recent.begin(), key)};
+  for (; kept.bytes > kept.capacity; kept.recent.pop_back()) {
+    const auto oldest = kept.entries.extract(kept.recent.back());
+    kept.bytes -= static_cast<int64_t>(oldest.mapped().bytes->size());
   }
 }
 

@@ -8,6 +8,7 @@
 #include <memory>
 #include <mutex>
 
+#include "forks.h"
 #include "source.h"
 
 namespace ceos {
@@ -19,7 +20,7 @@ class ChunkCache {
   using Bytes = std::shared_ptr<const std::vector<std::byte>>;
   enum class Claim { Held, Mine, Busy };
 
-  int64_t add_raster();
+  int64_t add_raster() { return rasters_++; }
   // So that a reader of single lines finds a whole row of chunks still there.
   void make_room_for_row(int64_t bytes);
   // After `Mine`, the caller must `settle` it.
@@ -32,11 +33,16 @@ class ChunkCache {
     std::list<Key>::iterator place;
   };
 
-  std::mutex lock_;
-  std::condition_variable settled_;
-  std::map<Key, Entry> entries_;
-  std::list<Key> recent_;
-  int64_t rasters_ = 0, held_ = 0, capacity_ = 48 << 20;
+  struct Kept {
+    std::mutex lock;
+    std::condition_variable settled;
+    std::map<Key, Entry> entries;
+    std::list<Key> recent;
+    int64_t bytes = 0, capacity = 48 << 20;
+  };
+
+  std::atomic<int64_t> rasters_{0};
+  PerProcess<Kept> kept_;
 };
 
 class ChunkedSource final : public DecodedSource {

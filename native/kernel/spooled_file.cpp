@@ -34,16 +34,14 @@ SpooledFile::SpooledFile(std::shared_ptr<const File> origin, bool stream, SpoolS
     : origin_(std::move(origin)),
       size_(origin_->size()),
       stream_(stream),
-      settings_(std::move(settings)),
-      unusable_(size_ > kMaxFileBytes) {
-  if (!unusable_) held_.resize(static_cast<size_t>(blocks_of({0, size_}).end));
-}
+      settings_(std::move(settings)) {}
 
 bool SpooledFile::at_hand(Span bytes) const {
-  const std::lock_guard<std::mutex> hold(lock_);
+  Spool& spool = spool_.get();
+  const std::lock_guard<std::mutex> hold(spool.lock);
   const Span blocks = blocks_of(bytes);
-  if (bytes.end > size_ || unusable_ || owner_ != platform::process_id()) return false;
-  return std::all_of(held_.begin() + blocks.begin, held_.begin() + blocks.end,
+  if (bytes.end > size_ || spool.held.empty()) return false;
+  return std::all_of(spool.held.begin() + blocks.begin, spool.held.begin() + blocks.end,
                      [](bool held) { return held; });
 }
 
@@ -51,26 +49,27 @@ int64_t SpooledFile::read_at(int64_t offset, int64_t count, std::byte* into) con
   require(offset >= 0 && count >= 0, "file offset");
   count = std::min(count, size_ - offset);
   if (count <= 0) return 0;
-  const std::lock_guard<std::mutex> hold(lock_);
-  if (!unusable_ && fetch(blocks_of({offset, offset + count})) &&
-      spool_.read(offset, {into, count}) == count) {
+  Spool& spool = spool_.get();
+  const std::lock_guard<std::mutex> hold(spool.lock);
+  if (fetch(spool, blocks_of({offset, offset + count})) &&
+      spool.file.read(offset, {into, count}) == count) {
     return count;
   }
   return origin_->read_at(offset, count, into);
 }
 
-bool SpooledFile::fetch(Span blocks) const {
-  const auto held = [&](int64_t block) -> bool { return held_[static_cast<size_t>(block)]; };
-  // The child of a fork must not write into its parent's spool.
-  if (owner_ != platform::process_id()) forget();
+bool SpooledFile::fetch(Spool& spool, Span blocks) const {
+  if (spool.is_unusable || size_ > kMaxFileBytes) return false;
+  spool.held.resize(static_cast<size_t>(blocks_of({0, size_}).end));
+  const auto held = [&](int64_t block) -> bool { return spool.held[static_cast<size_t>(block)]; };
   while (blocks.size() > 0 && held(blocks.end - 1)) --blocks.end;
   if (blocks.size() == 0) return true;
-  if (stream_ && reached_ < blocks.begin &&
-      kept_ + (blocks.end - reached_) * kBlock <= settings_.limit) {
-    blocks.begin = reached_;
+  if (stream_ && spool.reached < blocks.begin &&
+      spool.kept + (blocks.end - spool.reached) * kBlock <= settings_.limit) {
+    blocks.begin = spool.reached;
   }
-  if (kept_ + blocks.size() * kBlock > settings_.limit) {
-    forget();
+  if (spool.kept + blocks.size() * kBlock > settings_.limit) {
+    spool.forget();
     return false;
   }
   std::vector<std::byte> bytes;
@@ -81,29 +80,28 @@ bool SpooledFile::fetch(Span blocks) const {
     const int64_t count = std::min(end * kBlock, size_) - first * kBlock;
     bytes.resize(static_cast<size_t>(count));
     if (origin_->read_at(first * kBlock, count, bytes.data()) != count) return false;
-    if (!keep(first, bytes.data(), count)) {
-      forget();
-      unusable_ = true;
+    if (!keep(spool, first, bytes.data(), count)) {
+      spool.forget();
+      spool.is_unusable = true;
       return false;
     }
-    std::fill(held_.begin() + first, held_.begin() + end, true);
-    reached_ = end;
+    std::fill(spool.held.begin() + first, spool.held.begin() + end, true);
+    spool.reached = end;
   }
   return true;
 }
 
-bool SpooledFile::keep(int64_t block, const std::byte* bytes, int64_t count) const {
-  if (!spool_) spool_ = platform::OpenFile::temporary(settings_.folder);
-  kept_ += count;
-  return spool_ && spool_.free_space() >= count + kRoomToLeave &&
-         spool_.write(block * kBlock, bytes, count) == count;
+bool SpooledFile::keep(Spool& spool, int64_t block, const std::byte* bytes, int64_t count) const {
+  if (!spool.file) spool.file = platform::OpenFile::temporary(settings_.folder);
+  spool.kept += count;
+  return spool.file && spool.file.free_space() >= count + kRoomToLeave &&
+         spool.file.write(block * kBlock, bytes, count) == count;
 }
 
-void SpooledFile::forget() const {
-  spool_ = {};
-  owner_ = platform::process_id();
-  kept_ = 0;
-  std::fill(held_.begin(), held_.end(), false);
+void SpooledFile::Spool::forget() {
+  file = {};
+  kept = 0;
+  held.clear();
 }
 
 }  // namespace ceos

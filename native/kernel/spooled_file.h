@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "file.h"
+#include "forks.h"
 
 namespace ceos {
 
@@ -29,22 +30,26 @@ class SpooledFile final : public File {
   bool at_hand(Span bytes) const override;
 
  private:
-  // All of these want the lock held.
-  bool fetch(Span blocks) const;
-  bool keep(int64_t block, const std::byte* bytes, int64_t count) const;
-  void forget() const;
+  struct Spool {
+    void forget();
+
+    std::mutex lock;  // guards the rest
+    platform::OpenFile file;
+    std::vector<bool> held;  // by block; empty until the first fetch
+    int64_t kept = 0;        // bytes
+    int64_t reached = 0;     // the block after the last one fetched
+    bool is_unusable = false;
+  };
+
+  // These two want the spool's lock held.
+  bool fetch(Spool& spool, Span blocks) const;
+  bool keep(Spool& spool, int64_t block, const std::byte* bytes, int64_t count) const;
 
   const std::shared_ptr<const File> origin_;
   const int64_t size_;
   const bool stream_;
   const SpoolSettings settings_;
-  mutable std::mutex lock_;
-  mutable std::vector<bool> held_;  // by block
-  mutable int64_t kept_ = 0;        // bytes
-  mutable int64_t reached_ = 0;     // the block after the last one fetched
-  mutable platform::OpenFile spool_;
-  mutable int64_t owner_ = 0;  // the process
-  mutable bool unusable_ = false;
+  PerProcess<Spool> spool_;
 };
 
 }  // namespace ceos

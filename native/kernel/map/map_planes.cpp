@@ -53,15 +53,16 @@ Planes::Tiles MapPlanes::make(const std::vector<Place>& places, int threads) con
 }
 
 std::shared_ptr<Painter> MapPlanes::borrow_painter() const {
-  const auto give_back = [this](Painter* painter) {
+  Idle& idle = idle_.get();
+  const auto give_back = [&idle](Painter* painter) {
     std::unique_ptr<Painter> owned(painter);
-    const std::lock_guard<std::mutex> hold(lock_);
-    if (idle_.size() < kMaxPainters) idle_.push_back(std::move(owned));
+    const std::lock_guard<std::mutex> hold(idle.lock);
+    if (idle.painters.size() < kMaxPainters) idle.painters.push_back(std::move(owned));
   };
-  const std::lock_guard<std::mutex> hold(lock_);
-  if (idle_.empty()) return {new Painter(plan_, *this), give_back};
-  Painter* painter = idle_.back().release();
-  idle_.pop_back();
+  const std::lock_guard<std::mutex> hold(idle.lock);
+  if (idle.painters.empty()) return {new Painter(plan_, *this), give_back};
+  Painter* painter = idle.painters.back().release();
+  idle.painters.pop_back();
   return {painter, give_back};
 }
 

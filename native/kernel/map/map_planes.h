@@ -13,9 +13,13 @@ class MapPlanes final : public Planes {
   Tiles make(const std::vector<Place>& places, int threads) const override;
   std::shared_ptr<Painter> borrow_painter() const;
 
+  struct Idle {
+    std::mutex lock;
+    std::vector<std::unique_ptr<Painter>> painters;
+  };
+
   const Plan plan_;
-  mutable std::mutex lock_;
-  mutable std::vector<std::unique_ptr<Painter>> idle_;
+  PerProcess<Idle> idle_;
 };
 
 }  // namespace ceos::map

@@ -152,8 +152,6 @@ int usable_cores() {
   return static_cast<int>(std::thread::hardware_concurrency());
 }
 
-int64_t process_id() { return ::getpid(); }
-
 void around_forks(void (*before)(), void (*in_parent)(), void (*in_child)()) {
   ::pthread_atfork(before, in_parent, in_child);
 }

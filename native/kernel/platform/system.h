@@ -56,7 +56,6 @@ Stamp stamp_of(const std::string& path);
 std::optional<std::string> variable(const char* name);  // of the environment, as it is now
 std::string temporary_folder();
 int usable_cores();
-int64_t process_id();
 void around_forks(void (*before)(), void (*in_parent)(), void (*in_child)());
 
 // The GDAL libraries that this process has loaded.

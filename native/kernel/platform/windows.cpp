@@ -87,7 +87,7 @@ OpenFile OpenFile::to_read(const std::string& path) {
 
 OpenFile OpenFile::temporary(const std::string& folder) {
   static std::atomic<uint64_t> number{::GetTickCount64()};
-  const std::wstring name = long_name(folder + "/gdal-ceos-" + std::to_string(process_id()) + "-" +
+  const std::wstring name = long_name(folder + "/gdal-ceos-" + std::to_string(::GetCurrentProcessId()) + "-" +
                                       std::to_string(++number));
   const HANDLE made = ::CreateFileW(
       name.c_str(), GENERIC_READ | GENERIC_WRITE, FILE_SHARE_DELETE, nullptr, CREATE_NEW,
@@ -188,8 +188,6 @@ std::string temporary_folder() {
 }
 
 int usable_cores() { return static_cast<int>(::GetActiveProcessorCount(ALL_PROCESSOR_GROUPS)); }
-
-int64_t process_id() { return ::GetCurrentProcessId(); }
 
 void around_forks(void (*)(), void (*)(), void (*)()) {}
 
