@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..model.description import Band
 from ..model.layers import layer_names
 from ..opening import open_dataset
 from .filesystems import FileSystem
+from .forks import holding_forks
 from .line_table import read_line_table
 from .pixels import PixelReader, parse_window
 
@@ -23,6 +25,7 @@ Bands = Sequence[str | int] | None
 class Dataset:
     """Safe across threads, and pickled by its name."""
 
+    @holding_forks()
     def __init__(
         self,
         name: str,
@@ -49,7 +52,13 @@ class Dataset:
             from .given import with_names
 
             options = with_names(options, self.filesystem, name)
-        opened = open_dataset(self.filesystem, name, options.items(), warn)
+        # A scene and a traceback both have cycles, which would keep a DEM open until a collection.
+        close_rasters = weakref.finalize(self, self.filesystem.close_rasters)
+        try:
+            opened = open_dataset(self.filesystem, name, options.items(), warn)
+        except BaseException:
+            close_rasters()
+            raise
         muted[0] = False
         self.description, self.metadata = opened.description, opened.metadata
         self.scene, self.options = opened.scene, opened.options

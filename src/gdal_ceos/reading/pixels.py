@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +15,7 @@ from ..model.description import Band
 from ..model.pipeline import Pipeline
 from ..model.sources import plain
 from .filesystems import FileSystem, kernel_errors
+from .forks import ForkSafeLock
 
 _STAGING_BYTES = 16 << 20
 
@@ -65,7 +65,7 @@ class PixelReader:
         self._pipeline = pipeline
         self._planes: _kernel.Planes | None = None
         self._readers: dict[int, tuple[Band, _kernel.Reader]] = {}  # by the band's identity
-        self._lock = threading.Lock()
+        self._lock = ForkSafeLock()
 
     def close(self) -> None:
         with self._lock:

@@ -111,8 +111,8 @@ class RasterPool:
         self._lock = threading.Lock()
 
     def close(self) -> None:
-        with self._lock:
-            self._idle = []
+        # It takes no lock, as the garbage collector may call it on a thread that holds the lock.
+        self._idle = []
 
     def decode(
         self, path: str, sample: str, driver: str, paired: bool, band: int, *sides: int

@@ -18,6 +18,7 @@ from ...errors import DeniedError, FormatError, TransferError, optional_imports
 from ...formats.storage import File
 from ...model.gis import FOLDER, RasterFacts
 from ...model.paths import as_gdal_path, as_url
+from ..forks import close_before_forks, holding_forks
 from .archives import Archive
 
 
@@ -79,6 +80,7 @@ class _Local:
             return file.read(count)
 
 
+@holding_forks()
 def _read(backend: _Backend, inner: str, path: str, offset: int, count: int) -> bytes:
     try:
         return backend.read(inner, offset, count)
@@ -121,10 +123,16 @@ class FileSystem:
 
     @cached_property
     def _rasters(self) -> Decoders:
-        return self.rasters.RasterPool()
+        pool = self.rasters.RasterPool()
+        close_before_forks(pool.close)
+        return pool
 
     def close(self) -> None:
         self._spools = {}
+        self.close_rasters()
+
+    def close_rasters(self) -> None:
+        """Close the files that GDAL has open, which Windows lets no one replace or delete."""
         if "_rasters" in vars(self):
             self._rasters.close()
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
+import rasterio._env
 import rasterio.dtypes
 import rasterio.env
 import rasterio.errors
@@ -132,8 +133,8 @@ class RasterPool:
         self._settings: dict[str, Any] = rasterio.env.getenv() if rasterio.env.hasenv() else {}
 
     def close(self) -> None:
-        with self._lock:
-            self._idle = []
+        # It takes no lock, as the garbage collector may call it on a thread that holds the lock.
+        self._idle = []
 
     @contextmanager
     def _lent(
