@@ -10,6 +10,11 @@ import re
 from ..errors import OptionError
 
 _ARCHIVES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tar.gz": "/vsitar/", ".tgz": "/vsitar/"}
+GZIP = "/vsigzip/"
+# Stands in the braces before a zip whose names are read as Shift-JIS. To GDAL it means the whole
+# file, but under another name, so that a listing which it has cached in CP437 is not used.
+SHIFT_JIS = "{/vsisubfile/0,"
+_LONG_ON_WINDOWS = 248  # UTF-16 units
 _PREFIXES = {"s3://": "/vsis3/", "gs://": "/vsigs/", "az://": "/vsiaz/"}
 
 
@@ -62,6 +67,20 @@ def _on_windows(path: str, working_directory: str) -> str:
         path = ntpath.abspath(path) if os.name == "nt" else f"{path[:2]}/{path[2:]}"
     path = ntpath.normpath(path).replace("\\", "/")
     return path if path.endswith(":/") else path.rstrip("/")
+
+
+def for_system(path: str, spare: int = 0) -> str:
+    """Spell an absolute path for Python's own calls, with the prefix that a long one needs.
+
+    Windows takes only 260 characters without it, and 248 for a new folder. Names are kept and
+    shown without the prefix, and both GDAL and the kernel add it by themselves. `spare`
+    is the number of characters that the caller may yet append.
+    """
+    is_long = len(path.encode("utf-16-le", "surrogatepass")) >= 2 * (_LONG_ON_WINDOWS - spare)
+    if os.name != "nt" or not is_long or not _is_rooted_on_windows(path) or path[2] in "?.":
+        return path
+    full = ntpath.normpath(path)
+    return "\\\\?\\" + (full if full[1] == ":" else "UNC" + full[1:])
 
 
 def absolute(path: str, working_directory: str) -> str:

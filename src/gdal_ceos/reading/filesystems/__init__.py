@@ -17,7 +17,7 @@ from ... import _kernel
 from ...errors import DeniedError, FormatError, TransferError, optional_imports
 from ...formats.storage import File
 from ...model.gis import FOLDER, RasterFacts
-from ...model.paths import as_gdal_path, as_url
+from ...model.paths import as_gdal_path, as_url, for_system
 from ..forks import close_before_forks, holding_forks
 from .archives import Archive
 
@@ -59,7 +59,7 @@ class _Backend(Protocol):
 class _Local:
     def size(self, path: str) -> int | None:
         try:
-            status = os.stat(path)
+            status = os.stat(for_system(path))
         except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as error:
@@ -72,10 +72,10 @@ class _Local:
         return status.st_size if stat.S_ISREG(status.st_mode) else None
 
     def names(self, folder: str) -> list[str] | None:
-        return os.listdir(folder)
+        return os.listdir(for_system(folder))
 
     def read(self, path: str, offset: int, count: int) -> bytes:
-        with open(path, "rb") as file:
+        with open(for_system(path), "rb") as file:
             file.seek(offset)
             return file.read(count)
 
