@@ -97,8 +97,11 @@ def test_a_full_standard_output_is_an_error(make, command):
 def test_no_products_file_or_archive_is_ever_replaced(make, tmp_path, command):
     source, grd, mos = make("alos2-l15").entry, make("strix-grd"), make("mos-l2")
     archive = shutil.make_archive(tmp_path / "b", "zip", grd.entry.parent)
-    (os.link if WINDOWS else os.symlink)(sibling(grd, "*GRD.tif"), tmp_path / "link.tif")
-    for path in (archive, sibling(grd, "*GRD.tif"), tmp_path / "link.tif", grd.entry, mos.entry):
+    paths = [archive, sibling(grd, "*GRD.tif"), grd.entry, mos.entry]
+    if not WINDOWS:  # There, only an administrator makes symbolic links.
+        os.symlink(sibling(grd, "*GRD.tif"), tmp_path / "link.tif")
+        paths.append(tmp_path / "link.tif")
+    for path in paths:
         for flags in ([], ["--overwrite"]):
             with pytest.raises(gdal_ceos.OptionError, match="is never") as caught:
                 app([command, str(source), str(path), *flags], standalone_mode=False)

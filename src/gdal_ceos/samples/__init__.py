@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import tempfile
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from ..errors import CeosError, OptionError, optional_imports
 from ..model.vocabulary import POLARIZATIONS
+from ..reading.outputs import draft_folder
 from .landscape import island
 from .sample import Sample
 from .scenery import write_dem
@@ -99,17 +99,17 @@ def write_sample(kind: str, folder: Path, relief: bool = False, **changes: Any) 
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".gdal-ceos-", dir=folder) as draft:
+        with draft_folder(folder) as draft:
             spec = spec._replace(**changes)
             if relief and kind in _WITH_RELIEF:
-                sample = _with_relief(write, Path(draft), spec, kind == "strix-sicd")
+                sample = _with_relief(write, draft, spec, kind == "strix-sicd")
             else:
-                sample = write(Path(draft), spec)
+                sample = write(draft, spec)
             names = os.listdir(draft)
             if taken := [name for name in names if os.path.lexists(folder / name)]:
                 raise OptionError(f"{folder / taken[0]}: it exists already; choose another folder")
             for name in names:
-                os.rename(Path(draft, name), folder / name)
+                os.rename(draft / name, folder / name)
     except OSError as error:
         raise CeosError(f"{folder}: cannot be written: {error.strerror}") from None
     return sample._replace(entry=folder / os.path.relpath(sample.entry, draft))

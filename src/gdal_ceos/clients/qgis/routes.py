@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +17,7 @@ from ...model.options import PREFIX, Options, parse
 from ...model.paths import as_gdal_path, parent_of
 from ...model.sources import RecordSource
 from ...opening import Opened, open_dataset
-from ...reading.outputs import staged
+from ...reading.outputs import draft_folder, staged
 from .. import vrt
 from .calling import Warn, advance, checked
 from .kernel import kernel_fault, needs_kernel
@@ -99,9 +98,9 @@ class Route:
         try:
             if not path.is_file():
                 self._home.mkdir(parents=True, exist_ok=True)
-                with tempfile.TemporaryDirectory(dir=self._home) as folder:
-                    Path(folder, "draft").write_bytes(text.encode())
-                    os.replace(Path(folder, "draft"), path)
+                with draft_folder(self._home) as folder:
+                    (folder / "draft").write_bytes(text.encode())
+                    os.replace(folder / "draft", path)
         except OSError as error:
             raise CeosError(f"{path}: cannot be written: {error.strerror}") from None
         return path.as_posix()
