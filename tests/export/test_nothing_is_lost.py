@@ -1,19 +1,22 @@
 """A full disk, a forgotten argument and a rerun."""
 
+import itertools
 import os
 import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
 import rasterio
-from support import WINDOWS, cli, sibling, write_mountain
+from support import WINDOWS, bytes_read, cli, open_quietly, sibling, write_mountain
 
 import gdal_ceos
 from gdal_ceos.cli import app
+from gdal_ceos.reading.outputs import staged
+from gdal_ceos.samples import KINDS
 
 COMMANDS = {
     "convert": lambda entry, disk: ["convert", entry, disk / "out.tif"],
@@ -106,6 +109,72 @@ def test_no_products_file_or_archive_is_ever_replaced(make, tmp_path, command):
             with pytest.raises(gdal_ceos.OptionError, match="is never") as caught:
                 app([command, str(source), str(path), *flags], standalone_mode=False)
             assert "--overwrite" not in str(caught.value)
+
+
+def test_to_replace_a_hard_link_leaves_the_products_file_as_it_was(make, tmp_path):
+    image = sibling(make("strix-grd"), "*GRD.tif")
+    before = image.read_bytes()
+    os.link(image, tmp_path / "link.tif")
+    cli("convert", make("alos2-l15").entry, tmp_path / "link.tif", "--overwrite")
+    assert image.read_bytes() == before != (tmp_path / "link.tif").read_bytes()
+
+
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"alos2-pair"}))
+def test_each_file_of_each_product_is_guarded_among_other_products(make, tmp_path, kind):
+    source = gdal_ceos.open(make("alos2-l15", lines=8, pixels=8).entry)
+    entry = make(kind).entry
+    make("palsar-mosaic", into=entry.parent, longitude=10.5)
+    files = open_quietly(entry).files
+    assert files
+    for path in files:
+        with pytest.raises(gdal_ceos.OptionError, match="is never changed"):
+            source.to_vrt(path, overwrite=True)
+
+
+@pytest.mark.linux
+@pytest.mark.parametrize(
+    ("kind", "name"), [("palsar-mosaic", "N36E138"), ("alos2-l22", "ALOS2437590500")]
+)
+def test_to_replace_an_output_opens_none_of_the_products_beside_it(make, tmp_path, kind, name):
+    source, folder = gdal_ceos.open(make("alos2-l15").entry), make(kind).entry.parent
+
+    def bytes_for_a_replacement():
+        before = bytes_read()
+        source.to_vrt(folder.parent / "out.vrt", overwrite=True)
+        return bytes_read() - before
+
+    alone = [bytes_for_a_replacement() for _ in range(3)][-1]
+    for path, number in itertools.product(folder.iterdir(), range(10, 40)):
+        assert name in path.name
+        shutil.copy(path, folder.parent / path.name.replace(name, f"{name[:-2]}{number}"))
+    assert [bytes_for_a_replacement() for _ in range(2)][-1] < alone + 1000
+
+
+def test_a_replacement_that_fails_keeps_the_old_sidecars(tmp_path):
+    """Windows does not replace a file that is open. No system replaces a folder with a file."""
+    old, sidecars = tmp_path / "a.tif", [tmp_path / "a.tif.aux.xml", tmp_path / "a.tif.ovr"]
+    for path in sidecars:
+        path.write_text(path.name)
+    with ExitStack() as held:
+        held.enter_context(old.open("w")) if WINDOWS else old.mkdir()
+        with (
+            pytest.raises(gdal_ceos.CeosError, match=r"a\.tif: cannot be"),
+            staged(old, True) as new,
+        ):
+            new.write_text("new")
+    assert sorted(tmp_path.iterdir()) == [old, *sidecars]
+    assert [path.read_text() for path in sidecars] == [path.name for path in sidecars]
+
+
+def test_no_draft_lies_in_a_folder_for_its_owner_alone(make, tmp_path, monkeypatch):
+    """On Windows, mode 0o700 becomes an access list that a file keeps when it is moved out."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(
+        os, "mkdir", lambda path, mode=0o777: modes.append(mode) or mkdir(path, mode)
+    )
+    entry = make("alos2-l15").entry
+    app(["convert", str(entry), str(tmp_path / "a.tif")], standalone_mode=False)
+    assert set(modes) == {0o777}
 
 
 def test_a_rerun_skips_only_what_it_would_make_again(make, tmp_path):

@@ -9,11 +9,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import CeosError, OptionError
-from ..formats.names import is_publishers
+from ..formats.finding import find
+from ..formats.names import is_publishers, is_summary
 from .dataset import Dataset
+from .filesystems import FileSystem
 from .outputs import staged
 
 _ARCHIVE = r"(?is).*\.(zip|tar|tgz|tar\.gz|zip\.\d{3,4})"
+_TILE = r"[NS]\d\d[EW]\d{3}"
+_SCENE = r"(ALOS[24]|ALPSR[PS])\d{9}"
 _FORMATS = {
     **dict.fromkeys((".tif", ".tiff"), "GeoTIFF"),
     **dict.fromkeys((".jpg", ".jpeg"), "JPEG"),
@@ -47,12 +51,23 @@ def require_format(destination: Path, *written: str) -> str:
 
 
 def _files_of(name: str) -> Iterator[str]:
-    """Of the product that a name opens, or of all that it lists."""
+    """List the files of the product that a name opens, if it opens one."""
     with suppress(CeosError):
-        dataset = Dataset(name, {}, quiet=True)
-        yield from dataset.description.files
-        for part in dataset.scene.parts if dataset.scene.lists_products else ():
-            yield from _files_of(part.path)
+        yield from Dataset(name, {}, quiet=True).description.files
+
+
+def _files_near(path: Path) -> Iterator[str]:
+    """List the files of each product beside `path` that could have it among them.
+
+    A product's files lie in its own folder. Thousands may share that, so one is opened only if
+    `path` names its tile or scene, as all of JAXA's files do but the summary.
+    """
+    with suppress(CeosError):
+        for found in find(FileSystem(), path.parent.as_posix(), depth=0)[1]:
+            pattern = _TILE if found.mission.has_tiles else _SCENE
+            named = re.search(pattern, found.entry.name.upper())
+            if not named or named[0] in path.name.upper() or is_summary(path.name):
+                yield from _files_of(found.entry.path)
 
 
 def _belongs_to_a_product(path: Path, dataset: Dataset) -> bool:
@@ -64,7 +79,7 @@ def _belongs_to_a_product(path: Path, dataset: Dataset) -> bool:
         is_publishers(path.name)
         or is_among(dataset.description.files)
         or is_among(_files_of(str(path)))
-        or is_among(_files_of(str(path.parent)))
+        or is_among(_files_near(path))
     )
 
 
