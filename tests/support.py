@@ -176,6 +176,18 @@ def build_vrt(path, *sources):
         return gdal.GDALClose(ctypes.c_void_p(made))
 
 
+@contextmanager
+def vrt_in_memory(product, **settings):
+    """From 3.12, GDAL must be told to trust a VRT that does not lie above its raw files."""
+    import rasterio
+
+    with (
+        rasterio.Env(GDAL_VRT_RAWRASTERBAND_ALLOWED_SOURCE="ALL", **settings),
+        rasterio.open(product.to_vrt()) as dataset,
+    ):
+        yield dataset
+
+
 def python(script, *arguments, **options):
     return run(sys.executable, "-c", script, *arguments, **options)
 

@@ -46,9 +46,26 @@ def joined(folder: str, name: str) -> str:
 
 def inside_archive(path: str) -> str | None:
     """The top folder of the archive that `path` names."""
-    base, query = split_query(path)
-    head = next((head for tail, head in _ARCHIVES.items() if base.lower().endswith(tail)), None)
-    return head and (f"{head}{{{path}}}" if query else head + path)
+    base = split_query(path)[0].lower()
+    head = next((head for tail, head in _ARCHIVES.items() if base.endswith(tail)), None)
+    return head and head + _as_container(path)
+
+
+def _as_container(archive: str) -> str:
+    """Spell an archive's path so that the names of its members can follow it."""
+    base, query = split_query(archive)
+    # GDAL knows a compressed tar only by the end of its name, which a query hides.
+    is_gzip = base.lower().endswith((".tar.gz", ".tgz")) and not base.startswith(GZIP)
+    return f"{{{GZIP * (is_gzip and base.startswith('/vsi'))}{archive}}}" if query else archive
+
+
+def is_in_archive(path: str) -> bool:
+    return path.startswith(("/vsizip/", "/vsitar/"))
+
+
+def zip_encoding(path: str) -> str | None:
+    """Return the CPL_ZIP_ENCODING under which GDAL must first open a path, if it needs one."""
+    return "CP932" if SHIFT_JIS in path else None
 
 
 def is_url(path: str) -> bool:
@@ -89,12 +106,10 @@ def absolute(path: str, working_directory: str) -> str:
         return _on_windows(path, working_directory)
     path = path if split_query(path)[1] else path.rstrip("/") or path
     if chained := re.fullmatch(r"(zip|tar)://(.*?)::(.+)", path, re.DOTALL):  # fsspec's spelling
-        archive = absolute(chained[3], working_directory)
-        archive = f"{{{archive}}}" if split_query(archive)[1] else archive
+        archive = _as_container(absolute(chained[3], working_directory))
         return f"/vsi{chained[1]}/{archive}/{chained[2]}".rstrip("/")
     if inner := re.match(r"(/vsi(?:zip|tar)/)(?!vsi|\{)(.+)", path, re.DOTALL):
-        archive = absolute(inner[2], working_directory)
-        return inner[1] + (f"{{{archive}}}" if split_query(archive)[1] else archive)
+        return inner[1] + _as_container(absolute(inner[2], working_directory))
     if path.startswith("/vsi") or is_url(path):
         return path
     # Not normpath, which would undo a ".." that follows a symbolic link.
@@ -109,9 +124,25 @@ def as_url(path: str) -> str | None:
     return path if is_url(path) else None
 
 
+def remote_file(path: str) -> str | None:
+    """Return the file on a server that holds what one of GDAL's paths names, if there is one."""
+    found = re.search(r"(?s)/vsi(?:curl|s3|gs|az|adls|oss|swift)/.*", path)
+    if not found or path.startswith("<"):
+        return None
+    outside = path[: found.start()]
+    if "{" in outside:
+        return found[0].partition("}")[0]
+    archive = re.match(r"(?is).*?\.(?:zip|tar|tar\.gz|tgz)(?=/)", found[0])
+    return archive[0] if archive and re.search("/vsi(zip|tar)", outside) else found[0]
+
+
 def as_gdal_path(path: str) -> str:
     if braced := re.fullmatch(r"(/vsi(?:zip|tar)/)\{(.*)\}(.*)", path, re.DOTALL):
-        return f"{braced[1]}{{{as_gdal_path(braced[2])}}}{braced[3]}"
+        if path.startswith(head := braced[1] + SHIFT_JIS):
+            return f"{head}{as_gdal_path(path[len(head) : braced.end(2)])}}}{braced[3]}"
+        archive = as_gdal_path(braced[2])
+        container = _as_container(archive) if split_query(archive)[1] else f"{{{archive}}}"
+        return braced[1] + container + braced[3]
     if inside := re.match(r"(/vsi(?:zip|tar)/)(.*)", path, re.DOTALL):
         return inside[1] + as_gdal_path(inside[2])
     if path.startswith(("http://", "https://", "ftp://")):

@@ -12,7 +12,7 @@ from osgeo import gdal, osr
 
 from ...model.description import SAMPLES
 from ...model.gis import ANY_DRIVER, RasterFacts
-from ...model.paths import name_of
+from ...model.paths import name_of, zip_encoding
 from .calling import checked, gdal_messages, setting
 
 _MAX_IDLE = 32
@@ -30,7 +30,9 @@ def palette_of(band: Any) -> tuple[tuple[int, ...], ...]:
 def _opened(path: str, driver: str) -> Any:
     # With no siblings, no stray .aux.xml or world file changes it.
     only = {"allowed_drivers": [driver], "sibling_files": [name_of(path)]} if driver else {}
-    return checked(path, lambda: gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, **only))
+    flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+    with setting("CPL_ZIP_ENCODING", zip_encoding(path)):
+        return checked(path, lambda: gdal.OpenEx(path, flags, **only))
 
 
 @setting("GTIFF_POINT_GEO_IGNORE", "NO")  # or PixelIsPoint would shift by half a pixel

@@ -8,7 +8,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 
 from ...errors import FormatError, OptionError
-from ...model.gis import ANY_DRIVER, FOLDER, Gis
+from ...model.gis import ANY_DRIVER, FOLDER, Gis, archive_folder
 from ...model.limits import MAX_FOLDER_DEPTH, MAX_FOLDERS_SEARCHED, MAX_TILES
 from ...model.options import dem_names
 from ...model.paths import inside_archive, joined, name_of, parent_of, split_query
@@ -34,7 +34,7 @@ def _files(gis: Gis, name: str) -> list[str]:
         with suppress(FormatError):  # some formats are folders, and GDAL opens some zips
             if gis.raster(name, ANY_DRIVER).driver != "CEOS_PRODUCT":
                 return [name]
-        found = list(_tiles_in(gis, name if size == FOLDER else inside_archive(name) or name))
+        found = list(_tiles_in(gis, name if size == FOLDER else archive_folder(gis, name) or name))
         if not found:
             raise OptionError(f"{name}: it holds no tiles of heights (given as DEM)")
         return found
@@ -65,7 +65,7 @@ def _tiles_in(gis: Gis, top: str) -> Iterator[str]:
                 continue
             if re.fullmatch(_TILE, name):
                 yield path
-            elif depth < MAX_FOLDER_DEPTH and (archive := inside_archive(path)):
+            elif depth < MAX_FOLDER_DEPTH and (archive := archive_folder(gis, path)):
                 queue.append((archive, depth + 1))
             elif depth < MAX_FOLDER_DEPTH and gis.size(path) == FOLDER:
                 queue.append((path, depth + 1))

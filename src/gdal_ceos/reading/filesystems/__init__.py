@@ -17,7 +17,7 @@ from ... import _kernel
 from ...errors import DeniedError, FormatError, TransferError, optional_imports
 from ...formats.storage import File
 from ...model.gis import FOLDER, RasterFacts
-from ...model.paths import as_gdal_path, as_url, for_system
+from ...model.paths import GZIP, SHIFT_JIS, as_gdal_path, as_url, for_system, zip_encoding
 from ..forks import close_before_forks, holding_forks
 from .archives import Archive
 
@@ -239,10 +239,11 @@ class FileSystem:
             splits = [(braced[1], braced[2])]
         with self._lock:
             for outer, member in splits:
-                if outer not in self._archives and (size := self.size(outer)) not in (None, FOLDER):
-                    self._archives[outer] = Archive(
-                        File(weakref.proxy(self), outer, size or 0), kind
-                    )
+                name = outer.removeprefix(GZIP).removeprefix(SHIFT_JIS.lstrip("{"))
+                if outer not in self._archives and (size := self.size(name)) not in (None, FOLDER):
+                    file = File(weakref.proxy(self), name, size or 0)
+                    encoding = zip_encoding(path) if name != outer else None
+                    self._archives[outer] = Archive(file, kind, encoding)
                 if outer in self._archives:
                     return self._archives[outer], member
         raise FormatError(f"{path}: no such {kind} archive")

@@ -17,11 +17,20 @@ from ...errors import FormatError
 from ...formats.storage import File, FileStream
 from ...model.gis import FOLDER
 
-_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, RuntimeError, ValueError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    IndexError,
+)
 
 
 class Archive:
-    def __init__(self, file: File, kind: str) -> None:
+    def __init__(self, file: File, kind: str, encoding: str | None = None) -> None:
+        """`encoding` is that of a zip's names where they are not marked as UTF-8."""
         self.file = file
         self._lock = threading.Lock()
         self._streams: dict[str, IO[bytes]] = {}
@@ -30,7 +39,7 @@ class Archive:
         self._members: dict[str, zipfile.ZipInfo | tarfile.TarInfo]
         with self._reporting_damage():
             if kind == "zip":
-                self._zip = zipfile.ZipFile(stream)
+                self._zip = zipfile.ZipFile(stream, metadata_encoding=encoding)
                 listed = [(m.filename, m) for m in self._zip.infolist() if not m.is_dir()]
                 self._members = {_tidy(name): member for name, member in listed}
             else:
