@@ -42,8 +42,8 @@ def open_dataset(
     # Parts of a description are made later, and its names are stored, so none may be relative.
     path = paths.absolute(path, storage.working_directory())
     chosen = chosen.anchored(storage.working_directory())
-    folder, found = find(storage, path)
     asker = Asker(path, chosen, cache(warn))
+    folder, found = find(storage, path, warn=asker.warn)
     scene = _scene_of(found[0], asker) if len(found) == 1 else _several(found, folder, asker)
     second = None
     if chosen.filter_size and not chosen.filter:
