@@ -1,6 +1,7 @@
 import itertools
 import os
 import shutil
+import sys
 import zipfile
 from pathlib import Path
 
@@ -22,6 +23,16 @@ os.environ["no_proxy"] = "127.0.0.1"
 # No test may reach the real bucket or PROJ's CDN, not even by mistake.
 os.environ["GDAL_CEOS_DEM_URL"] = os.environ["PROJ_NETWORK_ENDPOINT"] = "/no/such/folder"
 os.environ["GDAL_HTTP_RETRY_DELAY"] = "0.01"
+
+
+@pytest.fixture(autouse=True)
+def _no_variable_outlives_its_test(monkeypatch):
+    """As an Env of rasterio ends, it turns the variables that it overrode into GDAL's settings."""
+    before = dict(os.environ)
+    yield
+    if env := sys.modules.get("rasterio._env"):
+        for name, _ in os.environ.items() - before.items():
+            env.del_gdal_config(name)
 
 
 def _maker(folder):

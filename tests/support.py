@@ -260,7 +260,7 @@ def target_misses(path, places):
 
 
 @contextmanager
-def range_server(folder, listing, refusal=lambda path: None):
+def range_server(folder, listing, refusal=lambda path: None, keep_alive=False):
     """Serves a folder on loopback. Yields its URL and a list of (method, path, bytes sent).
 
     `refusal` gives the status with which a request for that path and query is turned down.
@@ -269,6 +269,9 @@ def range_server(folder, listing, refusal=lambda path: None):
     log = []
 
     class Handler(http.server.SimpleHTTPRequestHandler):
+        protocol_version = "HTTP/1.1" if keep_alive else "HTTP/1.0"
+        disable_nagle_algorithm = True
+
         def __init__(self, *arguments):
             super().__init__(*arguments, directory=folder)
 

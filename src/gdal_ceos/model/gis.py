@@ -51,7 +51,7 @@ class Gis(Protocol):
     def working_directory(self) -> str: ...
 
     def setting(self, name: str) -> str | None:
-        """An environment variable, or in the driver one of GDAL's configuration options too."""
+        """An environment variable, or one of GDAL's configuration options."""
 
     def progress(self, fraction: float, line: str) -> None:
         """Of a download. The line, which may be empty, is for standard error."""
