@@ -12,7 +12,7 @@ from osgeo import gdal, osr
 
 from ...model.description import SAMPLES
 from ...model.gis import ANY_DRIVER, RasterFacts
-from ...model.paths import name_of, zip_encoding
+from ...model.paths import name_of, split_query, zip_encoding
 from .calling import checked, gdal_messages, setting
 
 _MAX_IDLE = 32
@@ -58,6 +58,11 @@ def facts(path: str, driver: str) -> RasterFacts:
         dataset.GetDriver().ShortName,
         tuple(dataset.GetFileList() or ()) if driver == ANY_DRIVER else (),
     )
+
+
+def forget(url: str) -> None:
+    """Make GDAL drop what it remembers of a remote file, which may be a failure."""
+    gdal.VSICurlPartialClearCache(split_query(url)[0])
 
 
 def _reference(crs: str) -> Any:

@@ -6,8 +6,8 @@ import os
 import re
 import stat
 import sys
-import threading
 import weakref
+from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
@@ -16,9 +16,10 @@ from typing import Any, Protocol
 from ... import _kernel
 from ...errors import DeniedError, FormatError, TransferError, optional_imports
 from ...formats.storage import File
-from ...model.gis import FOLDER, RasterFacts
+from ...model.gis import ANY_DRIVER, FOLDER, RasterFacts
 from ...model.paths import GZIP, SHIFT_JIS, as_gdal_path, as_url, for_system, zip_encoding
-from ..forks import close_before_forks, holding_forks
+from ...model.retries import Policy, through_gdal
+from ..forks import ForkSafeLock, close_before_forks, holding_forks
 from .archives import Archive
 
 
@@ -37,6 +38,8 @@ class Rasters(Protocol):
     def RasterPool(self) -> Callable[[], Decoders]: ...
 
     def facts(self, path: str, driver: str) -> RasterFacts: ...
+
+    def forget(self, url: str) -> None: ...
 
     def tiff_in(self, crs: str) -> bytes: ...
 
@@ -96,6 +99,16 @@ def kernel_errors() -> Iterator[None]:
         raise FormatError(os.fsdecode(error.args[0])) from None
 
 
+def _rasterio_settings() -> Mapping[str, Any]:
+    """Return the options of the `rasterio.Env` that this thread is in, without loading rasterio."""
+    env = sys.modules.get("rasterio.env")
+    return env.getenv() if env and hasattr(env, "hasenv") and env.hasenv() else {}
+
+
+def _setting(configured: Mapping[str, Any], name: str) -> str | None:
+    return str(configured[name]) if configured.get(name) is not None else os.environ.get(name)
+
+
 class FileSystem:
     """One for each open, so nothing that it remembers can go stale. Safe across threads."""
 
@@ -107,13 +120,14 @@ class FileSystem:
         self._spools: dict[str, _kernel.File] = {}
         self._sizes: dict[str, int | None] = {}
         self._surveys: dict[str, list[float]] = {}  # for the layers that are opened together
-        self._lock = threading.RLock()
+        self._lock = ForkSafeLock()
+        self._setting = partial(_setting, _rasterio_settings())
 
     @cached_property
     def _remote(self) -> _Backend:
         with optional_imports():
             from .remote import Remote
-        return Remote(self._storage_options)
+        return Remote(self._storage_options, self._setting)
 
     @cached_property
     def rasters(self) -> Rasters:
@@ -140,7 +154,7 @@ class FileSystem:
         return os.getcwd()
 
     def setting(self, name: str) -> str | None:
-        return os.environ.get(name)
+        return self._setting(name)
 
     def progress(self, fraction: float, line: str) -> None:
         with suppress(OSError, ValueError):
@@ -182,7 +196,13 @@ class FileSystem:
             return self._spools[path]
 
     def raster(self, path: str, driver: str) -> RasterFacts:
-        return self.rasters.facts(as_gdal_path(path) if driver else path, driver)
+        name = as_gdal_path(path) if driver else path
+        ask = partial(self.rasters.facts, name, driver)
+        return through_gdal(name, ask, self.rasters.forget, Policy.of(self.setting))
+
+    def pixels(self, path: str, left: int, top: int, width: int, height: int) -> Sequence[float]:
+        decode = self.decoder(os.fsencode(path), "float32", ANY_DRIVER, False, 1, "")
+        return array("f", decode(top, top + height, left, left + width))
 
     def wkt(self, crs: str) -> str:
         return self.rasters.wkt_of(crs)
@@ -211,7 +231,9 @@ class FileSystem:
     ) -> Callable[[int, int, int, int], bytes]:
         name = os.fsdecode(path)
         name = prefix + as_gdal_path(name) if driver else name
-        return partial(self._rasters.decode, name, sample, driver, paired, band)
+        decode = partial(holding_forks()(self._rasters.decode), name, sample, driver, paired, band)
+        forget, policy = holding_forks()(self.rasters.forget), Policy.of(self.setting)
+        return lambda *sides: through_gdal(name, partial(decode, *sides), forget, policy)
 
     def on_disk(self, path: str) -> tuple[str, int, int] | None:
         """The local file that holds these very bytes, their start, and their length or -1."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import ctypes
 import itertools
+import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +28,8 @@ from rasterio.io import DatasetReader, MemoryFile
 from rasterio.transform import Affine
 
 from ...errors import FormatError
-from ...model.gis import ANY_DRIVER, RasterFacts
-from ...model.retries import retry_settings
+from ...model.gis import ANY_DRIVER, CA_BUNDLES, RasterFacts
+from ...model.paths import remote_file, split_query, zip_encoding
 
 # What rasterio raises has no one base class. It takes only names in UTF-8.
 FAILURES = (
@@ -41,6 +45,35 @@ _READS_CACHED = 4  # however wide its strips, so that they are not decoded anew 
 _opening = threading.RLock()  # catch_warnings is not safe across threads
 
 
+def _library() -> ctypes.CDLL:
+    """Return rasterio's own GDAL, for the calls that rasterio lacks."""
+    module = Path(rasterio._env.__file__)
+    if os.name != "nt":  # Any of its modules leads the loader there.
+        return ctypes.CDLL(str(module))
+    in_wheel = (module.parents[1] / "rasterio.libs").glob("gdal*.dll")
+    return ctypes.CDLL(str(next(in_wheel, "gdal.dll")))
+
+
+def _drop_connections() -> None:
+    """Make the child of a fork connect anew, or it would take answers meant for its parent."""
+    _library().VSICurlClearCache()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_drop_connections)
+
+
+def _users_bundle() -> dict[str, str]:
+    """Name the user's certificates in each of GDAL's settings, as its versions rank them unalike.
+
+    rasterio puts the bundle of certifi into one of them, which would otherwise hide the user's.
+    """
+    configured = rasterio.env.getenv() if rasterio.env.hasenv() else {}
+    given = (str(each.get(name, "")) for each in (configured, os.environ) for name in CA_BUNDLES)
+    own = getattr(sys.modules.get("certifi"), "where", str)()
+    return next((dict.fromkeys(CA_BUNDLES, path) for path in given if path not in ("", own)), {})
+
+
 def quietly_opened(path: str, driver: str) -> DatasetReader:
     # No stray .aux.xml or world file, and no setting that shifts PixelIsPoint by half a pixel.
     settings: dict[str, Any] = {
@@ -50,10 +83,10 @@ def quietly_opened(path: str, driver: str) -> DatasetReader:
     if driver == ANY_DRIVER:  # without this, a DEM in GeoTIFF 1.0 hides its vertical datum
         settings = {"GTIFF_REPORT_COMPD_CS": "YES", "GTIFF_POINT_GEO_IGNORE": "NO"}
     settings["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"  # a note beside a user's .tar.gz
-    for key, value in zip(
-        ("GDAL_HTTP_MAX_RETRY", "GDAL_HTTP_RETRY_DELAY"), retry_settings(), strict=True
-    ):
-        settings[key] = str(rasterio.env.get_gdal_config(key, normalize=False) or value)
+    if remote_file(path):  # GDAL's own retries would multiply those of model/retries.py.
+        settings |= {"GDAL_HTTP_MAX_RETRY": "0", **_users_bundle()}
+    if encoding := zip_encoding(path):
+        settings["CPL_ZIP_ENCODING"] = encoding
     try:
         with _opening, rasterio.Env(**settings), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
@@ -84,6 +117,12 @@ def facts(path: str, driver: str) -> RasterFacts:
             dataset.driver,
             tuple(dataset.files) if driver == ANY_DRIVER else (),
         )
+
+
+def forget(url: str) -> None:
+    """Make GDAL drop what it remembers of a remote file, which may be a failure."""
+    with suppress(OSError):  # Without it, a second attempt may fail as the first did.
+        _library().VSICurlPartialClearCache(split_query(url)[0].encode("utf-8", "surrogateescape"))
 
 
 def tiff_in(crs: str) -> bytes:

@@ -3,57 +3,64 @@
 from __future__ import annotations
 
 import posixpath
+import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 from urllib.parse import quote, unquote
 
 import fsspec
-import tenacity
 
-from ...errors import CeosError, DeniedError, FormatError, TransferError, optional_imports
+from ...errors import CeosError, DeniedError, FormatError, optional_imports
+from ...mapping.terrain.connections import proxy_for, tls_context
 from ...model.gis import FOLDER
 from ...model.paths import split_query
-from ...model.retries import ABSENT_STATUSES, PASSING_STATUSES, pauses
-
-_REFUSALS = {401: "Unauthorized", 403: "Forbidden"}
-
-
-class _Passing(TransferError):
-    """A fault that is worth asking again."""
+from ...model.retries import (
+    ABSENT_STATUSES,
+    Policy,
+    Setting,
+    error_for_connection,
+    error_for_status,
+)
 
 
 def _meaning(error: Exception, url: str) -> Exception:
     """fsspec reports any failure to learn a file's size as FileNotFoundError, with its cause."""
     cause = error.__cause__ or error
     status = getattr(cause, "status", None)
-    if status in _REFUSALS:
-        return DeniedError(f"{url}: the server answers HTTP {status} {_REFUSALS[status]}")
     if isinstance(status, int) and status >= 400 and status not in ABSENT_STATUSES:
-        kind = _Passing if status in PASSING_STATUSES else OSError
-        return kind(f"{url}: " * (kind is _Passing) + f"the server answers HTTP {status}")
+        return error_for_status(url, status)
     if isinstance(error, PermissionError):
         return DeniedError(f"{url}: access is denied: {error}")
     is_dropped = isinstance(cause, (ConnectionError, TimeoutError))
     if status not in ABSENT_STATUSES and (
         is_dropped or type(cause).__module__.startswith("aiohttp")
     ):
-        return _Passing(f"{url}: the connection failed: {type(cause).__name__}: {cause}")
+        return error_for_connection(url, f"{type(cause).__name__}: {cause}")
+    if cause is not error and isinstance(cause, ValueError):  # The request could not be made.
+        return OSError(f"{type(cause).__name__}: {getattr(cause, 'reason', cause)}")
     return error if isinstance(error, OSError) else OSError(f"{type(error).__name__}: {error}")
 
 
 class Remote:
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        self._options = options
+    def __init__(self, options: Mapping[str, Any], setting: Setting) -> None:
+        self._options, self._setting = options, setting
         self._seen: set[int] = set()
 
     def _call(self, method: str, url: str, **arguments: Any) -> Any:
-        waits = pauses()
-        return tenacity.Retrying(
-            stop=tenacity.stop_after_attempt(len(waits)),
-            wait=tenacity.wait_chain(*map(tenacity.wait_fixed, waits[1:] or waits)),
-            retry=tenacity.retry_if_exception_type(_Passing),
-            reraise=True,
-        )(self._call_once, method, url, arguments)
+        return Policy.of(self._setting).run(partial(self._call_once, method, url, arguments))
+
+    def _connection(self, url: str) -> dict[str, Any]:
+        """Return aiohttp's arguments for GDAL's settings. The caller's own session comes first."""
+        session = self._options.get("client_kwargs", {})
+        own = self._options.keys() & {"get_client", "verify_ssl", "ssl_context", "fingerprint"}
+        if own or session.keys() & {"connector", "proxy"}:
+            return {}
+        if proxy := proxy_for(url, self._setting):
+            # aiohttp sends credentials in Latin-1, so it is given each byte of UTF-8 as a letter.
+            proxy = re.sub("%[89A-F].", lambda byte: quote(unquote(byte[0], "latin-1")), proxy)
+        # A redirect may lead from http to https, so every request has the context.
+        return {"proxy": proxy, "ssl": tls_context(self._setting)}
 
     def _call_once(self, method: str, url: str, arguments: dict[str, Any]) -> Any:
         # A signature covers the query as it is spelled, in a redirect too.
@@ -63,7 +70,7 @@ class Remote:
             with optional_imports():
                 import aiohttp  # noqa: F401  (fsspec would hide that it is missing)
             session = {"requote_redirect_url": False, **options.get("client_kwargs", {})}
-            options["client_kwargs"] = session
+            options = self._connection(url) | options | {"client_kwargs": session}
         try:
             target = quote(base, "%/:@[]") + query if query else url
             system, path = fsspec.core.url_to_fs(target, **options)
