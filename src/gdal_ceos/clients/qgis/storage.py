@@ -124,8 +124,18 @@ class GdalStorage:
         return os.getcwd()
 
     def setting(self, name: str) -> str | None:
-        value: str | None = gdal.GetConfigOption(name)
-        return value
+        """Return one of GDAL's configuration options, or else the environment variable.
+
+        On Windows GDAL reads the environment in the system's code page, but its answers are taken
+        as UTF-8. That garbles a Japanese user's name, which Python's own copy has whole.
+        """
+        answer: str | bytes | None = gdal.GetConfigOption(name)
+        own = os.environ.get(name)
+        if answer is not None and own and _is_narrowed(own, answer):
+            return own
+        if isinstance(answer, bytes):
+            return answer.decode(locale.getencoding(), "replace")
+        return answer
 
     def progress(self, fraction: float, line: str) -> NoReturn:
         raise OptionError(f"a DEM {needs_kernel()}")
