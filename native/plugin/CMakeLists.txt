@@ -31,7 +31,7 @@ add_custom_command(OUTPUT ${tables}
   COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_SOURCE_DIR}/src
     ${Python_EXECUTABLE} -B -S -m gdal_ceos.clients.plugin.tables ${tables}
   DEPENDS ${package}/clients/plugin/tables.py ${package}/formats/names.py
-    ${package}/model/vocabulary.py ${package}/model/layer_table.py)
+    ${package}/model/vocabulary.py ${package}/model/layer_table.py ${package}/model/retries.py)
 
 add_library(gdal_CEOS_PRODUCT MODULE
   band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp gdal_host.cpp

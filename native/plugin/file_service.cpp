@@ -31,7 +31,7 @@ Message size_of_file(const std::string& path) {
 Message listing_of(const std::string& folder, bool optional) {
   const char* setting = CPLGetConfigOption("GDAL_DISABLE_READDIR_ON_OPEN", "NO");
   if (optional && CPLTestBool(setting)) return {"none"};
-  const CPLStringList names(VSIReadDir(folder.c_str()));
+  const CPLStringList names = names_in(folder);
   if (names.size() == 0) return {"none"};
   Message reply{"ok"};
   for (int i = 0; i < names.size(); ++i) reply.emplace_back(names[i]);
@@ -52,7 +52,8 @@ Message raster_facts(const std::string& path, const std::string& driver) {
   // Without this, a DEM in GeoTIFF 1.0 hides its vertical datum.
   const CPLConfigOptionSetter vertical("GTIFF_REPORT_COMPD_CS", driver.empty() ? "YES" : nullptr,
                                        false);
-  const GDALDatasetUniquePtr dataset = open_raster(path, driver);
+  GDALDatasetUniquePtr dataset;
+  through_gdal(path, [&] { dataset = open_raster(path, driver); });
   GDALRasterBand* band = dataset->GetRasterBand(1);
   double transform[6];
   const bool has_transform =
@@ -170,6 +171,8 @@ Message answer(const Message& question, GdalHost& host) {
     return {"error", "the plugin does not know the question '" + verb + "'"};
   } catch (const Denied& refusal) {
     return {"denied", refusal.what()};
+  } catch (const TransferError& failure) {
+    return {"transfer", failure.what()};
   } catch (const std::exception& failure) {
     return {"error", failure.what()};
   }

@@ -56,8 +56,10 @@ class DriverSource final : public DecodedSource {
   void decode(Span lines, Span columns, std::byte* into) const override {
     const BorrowedSettings borrowed(settings_);
     const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);  // the calling thread reports
-    pool_->use(prefix_ + path_, driver_, lines.size() * columns.size(),
-               [&](GDALDataset& dataset) { read(dataset, lines, columns, into); });
+    through_gdal(path_, [&] {
+      pool_->use(prefix_ + path_, driver_, lines.size() * columns.size(),
+                 [&](GDALDataset& dataset) { read(dataset, lines, columns, into); });
+    });
   }
 
   void read(GDALDataset& dataset, Span lines, Span columns, std::byte* into) const {

@@ -11,7 +11,7 @@
 namespace ceos::plugin {
 namespace {
 // helper.py holds the same figure. Raise both when a message or the description changes shape.
-constexpr const char* kProtocol = "3";
+constexpr const char* kProtocol = "4";
 constexpr int kAttempts = 3;
 
 void open_proj_database() {

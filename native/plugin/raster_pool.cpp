@@ -30,13 +30,16 @@ GDALDatasetUniquePtr open_raster(const std::string& path, const std::string& dri
 
 void RasterPool::use(const std::string& path, const std::string& driver, int64_t pixels,
                      const std::function<void(GDALDataset&)>& read) {
+  drop_inherited_connections();
+  auto& [lock, idle] = idle_.get();
   std::list<Open> lent;
-  std::unique_lock<std::mutex> hold(lock_);
+  std::unique_lock<std::mutex> hold(lock);
   const auto found =
-      std::find_if(idle_.begin(), idle_.end(), [&](const Open& each) { return each.path == path; });
-  if (found != idle_.end()) lent.splice(lent.begin(), idle_, found);
+      std::find_if(idle.begin(), idle.end(), [&](const Open& each) { return each.path == path; });
+  if (found != idle.end()) lent.splice(lent.begin(), idle, found);
   hold.unlock();
-  if (lent.empty()) lent.push_back({path, open_raster(path, driver)});
+  if (!lent.empty() && lent.front().forks != fork_count()) lent.clear();
+  if (lent.empty()) lent.push_back({path, fork_count(), open_raster(path, driver)});
   Open& open = lent.front();
   read(*open.dataset);
   if ((open.decoded += pixels) > (driver.empty() ? kPixelsCachedOfOthers : kPixelsCachedOfOwn)) {
@@ -44,8 +47,8 @@ void RasterPool::use(const std::string& path, const std::string& driver, int64_t
     open.decoded = 0;
   }
   hold.lock();
-  idle_.splice(idle_.begin(), lent);
-  if (idle_.size() > kMaxIdle) lent.splice(lent.begin(), idle_, std::prev(idle_.end()));
+  idle.splice(idle.begin(), lent);
+  if (idle.size() > kMaxIdle) lent.splice(lent.begin(), idle, std::prev(idle.end()));
 }
 
 }  // namespace ceos::plugin

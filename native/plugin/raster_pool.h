@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "compat.h"
+#include "forks.h"
 
 namespace ceos::plugin {
 
@@ -23,12 +24,17 @@ class RasterPool {
  private:
   struct Open {
     std::string path;
+    int64_t forks;  // fork_count() before it was opened
     GDALDatasetUniquePtr dataset;
     int64_t decoded = 0;  // since its cache was emptied
   };
 
-  std::mutex lock_;
-  std::list<Open> idle_;  // the last used first
+  struct Idle {
+    std::mutex lock;
+    std::list<Open> datasets;  // the last used first
+  };
+
+  PerProcess<Idle> idle_;
 };
 
 }  // namespace ceos::plugin

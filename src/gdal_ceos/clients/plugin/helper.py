@@ -22,8 +22,9 @@ from ...model.vocabulary import LIST_MARK, VOCABULARY
 from ...opening import open_dataset
 from . import wire
 
-PROTOCOL = "3"  # inquiry.cpp holds the same figure
+PROTOCOL = "4"  # inquiry.cpp holds the same figure
 _WORD = struct.Struct("=I")
+_FAILURES = {b"error": FormatError, b"transfer": TransferError, b"denied": DeniedError}
 
 
 class _HostGone(BaseException):
@@ -73,9 +74,10 @@ class HostStorage:
     def _ask(self, *question: object) -> list[bytes]:
         self._channel.send(*question)
         status, *rest = self._channel.receive()
-        if status in (b"error", b"denied"):
-            failure = TransferError if question[0] in ("stat", "list", "read") else FormatError
-            raise (DeniedError if status == b"denied" else failure)(_text(rest[0]))
+        if status == b"error" and question[0] in ("stat", "list", "read"):
+            raise TransferError(_text(rest[0]))
+        if status in _FAILURES:
+            raise _FAILURES[status](_text(rest[0]))
         return rest
 
     def size(self, path: str) -> int | None:

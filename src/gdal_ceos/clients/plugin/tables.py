@@ -1,4 +1,4 @@
-"""Writes the header that gives the driver its option list and the files' names.
+"""Writes the header that gives the driver its option list, the files' names and the retry policy.
 
 The build runs it.
 """
@@ -12,6 +12,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from ...formats import names
+from ...model import retries
 from ...model.vocabulary import VOCABULARY
 
 
@@ -52,6 +53,13 @@ def header() -> str:
             f"#define CEOS_OPEN_OPTIONS {json.dumps(option_list())}",
             f"#define CEOS_NAMES {{{', '.join(map(_row, names.NAMES))}}}",
             f"#define CEOS_MISSION_WORDS {_braced(*names.MISSION_WORDS)}",
+            f"#define CEOS_PASSING_STATUSES {_braced(*retries.PASSING_STATUSES)}",
+            f"#define CEOS_ABSENT_STATUSES {_braced(*retries.ABSENT_STATUSES)}",
+            f"#define CEOS_LASTING_WORDS {_braced(*retries.LASTING_WORDS)}",
+            f"#define CEOS_RETRIES {retries.RETRIES}",
+            f"#define CEOS_MOST_RETRIES {retries.MOST_RETRIES}",
+            f"#define CEOS_FIRST_PAUSE {retries.FIRST_PAUSE}",
+            f"#define CEOS_LONGEST_PAUSE {retries.LONGEST_PAUSE}",
             f"#define CEOS_ARCHIVE_WORDS {_braced(*names.ARCHIVE_WORDS)}\n",
         ]
     )
