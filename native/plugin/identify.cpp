@@ -21,6 +21,7 @@ constexpr int kSidecarBytes = 8192;
 constexpr int kMaxEntries = 20000;
 constexpr int kMaxProbes = 64;  // files and folders opened for one answer
 constexpr int kArchiveDepth = 4;
+constexpr int kMaxArchives = 8;  // of a folder, listed for one answer
 constexpr size_t kMaxNameBytes = 255;
 
 bool starts(std::string_view text, std::string_view head) {
@@ -117,6 +118,19 @@ bool is_product_file(const std::string& path, const std::string& name, int& prob
   });
 }
 
+bool is_archived(std::string_view path) {
+  return starts(path, "/vsizip/") || starts(path, "/vsitar/");
+}
+
+bool is_packed_tar(std::string_view name) { return ends(name, ".TAR.GZ") || ends(name, ".TGZ"); }
+
+// The top folder of an archive, as inside_archive in model/paths.py spells it.
+std::string inside_archive(const std::string& path, const std::string& name) {
+  const std::string prefix = ends(name, ".ZIP") ? "/vsizip/" : "/vsitar/";
+  if (!holds(path, "?")) return prefix + path;
+  return prefix + (is_packed_tar(name) ? "{/vsigzip/" : "{") + path + "}";
+}
+
 // Looks `depth` folders down, and into the scene folders of a MOS medium.
 bool holds_product(const std::string& folder, int depth, int& probes) {
   const CPLStringList names(VSIReadDirEx(folder.c_str(), kMaxEntries));
@@ -139,21 +153,51 @@ bool holds_product(const std::string& folder, int depth, int& probes) {
   return false;
 }
 
-bool holds_product(const std::string& folder) {
-  const bool archived = starts(folder, "/vsizip/") || starts(folder, "/vsitar/");
+// A zip may hide folders from GDAL: see archive_folder in model/gis.py.
+bool archive_holds_product(const std::string& path, const std::string& name, int& probes) {
+  if (holds_product(inside_archive(path, name), kArchiveDepth, probes)) return true;
+  if (!ends(name, ".ZIP")) return false;
+  const std::string inside = kShiftJisZip + path + "}";
+  list_as_shift_jis(inside);
+  return holds_product(inside, kArchiveDepth, probes);
+}
+
+// Looks into a few of a folder's archives: those that are named like a product, and local zips.
+bool holds_packed_product(const std::string& folder, int& probes) {
+  const CPLStringList names(VSIReadDirEx(folder.c_str(), kMaxEntries));
+  int left = kMaxArchives;
+  for (const bool by_name : {true, false}) {
+    for (int i = 0; i < names.size() && left > 0; ++i) {
+      const std::string name = upper(names[i]);
+      if (starts(name, ".") || holds_any(name, CEOS_ARCHIVE_WORDS) != by_name) continue;
+      const bool is_cheap = ends(name, ".ZIP") || ends(name, ".TAR");
+      if (by_name ? !is_cheap && !is_packed_tar(name) : !is_cheap || starts(folder, "/vsi")) {
+        continue;
+      }
+      --left;
+      if (archive_holds_product(folder + "/" + names[i], name, probes)) return true;
+    }
+  }
+  return false;
+}
+
+// `path` is a folder, or else an archive that is called `name`.
+bool holds_product(const std::string& path, const std::string& name = "") {
   int probes = kMaxProbes;
   // What goes wrong in a file that is not ours is for its own driver to report.
   const CPLErrorStateBackuper error_state;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   const auto no_note = without_gzip_notes();
-  return holds_product(folder, archived ? kArchiveDepth : 0, probes);
+  if (!name.empty()) return archive_holds_product(path, name, probes);
+  const bool is_top_of_zip = starts(path, "/vsizip//") && ends(upper(path), ".ZIP");
+  return holds_product(path, is_archived(path) ? kArchiveDepth : 0, probes) ||
+         (is_top_of_zip && archive_holds_product(path.substr(8), ".ZIP", probes)) ||
+         holds_packed_product(path, probes);
 }
 
 std::string_view header_of(const GDALOpenInfo* info) {
   return {reinterpret_cast<const char*>(info->pabyHeader), static_cast<size_t>(info->nHeaderBytes)};
 }
-
-bool is_packed_tar(std::string_view name) { return ends(name, ".TAR.GZ") || ends(name, ".TGZ"); }
 
 // To list a tar costs a request for each member, or inflates it all, so it must first look the
 // part.
@@ -204,14 +248,13 @@ int identify(GDALOpenInfo* info) {
 
   const std::string name = file_name_of(path);
   const bool zipped = starts(header_of(info), "PK");
-  const std::string archive = holds(path, "?") ? "{" + path + "}" : path;
-  if (zipped && ends(name, ".ZIP")) return holds_product("/vsizip/" + archive);
+  if (zipped && ends(name, ".ZIP")) return holds_product(path, name);
   // No driver reads one part of a split order, and the helper says how to join them.
   if (zipped && ends(name, ".ZIP.0001")) {
     return holds_any(name + upper(header_of(info)), CEOS_MISSION_WORDS);
   }
   if (ends(name, ".TAR") || is_packed_tar(name)) {
-    return is_worth_listing(info, name) && holds_product("/vsitar/" + archive);
+    return is_worth_listing(info, name) && holds_product(path, name);
   }
   for (const Name& each : kNames) {
     if (each.is_ceos || !each.opens_alone || !each.matches(name)) continue;
