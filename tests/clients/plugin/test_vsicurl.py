@@ -148,3 +148,10 @@ def test_only_an_answer_that_means_absent_is_absent(make, status, listing):
     ):
         done = run("gdalinfo", f"/vsicurl/{url}/{sample.entry.name}", check=False)
     assert done.returncode and "IMG-HH" in done.stderr and "is missing" not in done.stderr
+
+
+def test_a_dataset_name_may_hold_a_plain_url(make):
+    entry = make("alos2-l15").entry
+    with range_server(entry.parent, listing=True) as (url, _):
+        remote = gdal.Open(f"CEOS_PRODUCT:LAYER=SIGMA0:{url}/{entry.name}").ReadRaster()
+    assert remote == gdal.Open(f"CEOS_PRODUCT:LAYER=SIGMA0:{entry}").ReadRaster()

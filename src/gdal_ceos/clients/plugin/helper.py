@@ -17,6 +17,7 @@ from typing import Any, BinaryIO
 from ...errors import CeosError, DeniedError, FormatError, TransferError
 from ...model.gis import RasterFacts
 from ...model.options import PREFIX, Options, parse
+from ...model.paths import absolute, as_gdal_path, is_url
 from ...model.sources import plain
 from ...model.vocabulary import LIST_MARK, VOCABULARY
 from ...opening import open_dataset
@@ -167,6 +168,8 @@ def _answer(channel: Channel, request: list[str]) -> dict[str, Any]:
     pairs = [(key, value) for key, value in given if key.strip().lower() in Options._fields]
     if name.upper().startswith(PREFIX):
         pairs = _not_in_name(name, pairs)
+        if is_url(path := parse(name)[0]):  # Python's names have URLs as they were typed.
+            name = name.removesuffix(path) + as_gdal_path(absolute(path, working_directory))
     warnings: list[str] = []
     opened = open_dataset(HostStorage(channel, working_directory), name, pairs, warnings.append)
     if part == "description":
