@@ -19,6 +19,13 @@ std::string joined(const double* numbers, size_t count) {
   return text;
 }
 
+// Each item is followed by a zero byte.
+std::string terminated(CSLConstList items) {
+  std::string text;
+  for (; items != nullptr && *items != nullptr; ++items) text.append(*items).push_back('\0');
+  return text;
+}
+
 Message size_of_file(const std::string& path) {
   VSIStatBufL status;
   if (!status_of(path, status)) return {"none"};
@@ -75,9 +82,7 @@ Message raster_facts(const std::string& path, const std::string& driver) {
   }
   int block[2];
   band->GetBlockSize(block, block + 1);
-  std::string files;
   const CPLStringList listed(driver.empty() ? dataset->GetFileList() : nullptr);
-  for (int i = 0; i < listed.size(); ++i) files.append(listed[i]).push_back('\0');
   const std::pair<const char*, std::string> facts[] = {
       {"width", std::to_string(dataset->GetRasterXSize())},
       {"height", std::to_string(dataset->GetRasterYSize())},
@@ -92,10 +97,29 @@ Message raster_facts(const std::string& path, const std::string& driver) {
       {"unit", band->GetUnitType()},
       {"block", CPLSPrintf("%d %d", block[0], block[1])},
       {"driver", dataset->GetDriverName()},
-      {"files", files}};
+      {"files", terminated(listed.List())},
+      {"metadata", terminated(driver.empty() ? dataset->GetMetadata() : nullptr)}};
   Message reply{"ok"};
   for (const auto& [name, text] : facts) reply.insert(reply.end(), {name, text});
   return reply;
+}
+
+// The question holds a path, and the left, top, width and height of a window of its first band.
+Message pixels_of(const Message& question) {
+  const std::string& path = question.at(1);
+  const int left = std::stoi(question.at(2)), top = std::stoi(question.at(3));
+  const int width = std::stoi(question.at(4)), height = std::stoi(question.at(5));
+  const int64_t count = int64_t{width} * height;
+  require(width > 0 && height > 0 && count <= kMaxRead / 4, "a window of pixels");
+  std::string bytes(static_cast<size_t>(count) * sizeof(float), '\0');
+  through_gdal(path, [&] {
+    const GDALDatasetUniquePtr dataset = open_raster(path, "");
+    if (dataset->GetRasterBand(1)->RasterIO(GF_Read, left, top, width, height, bytes.data(), width,
+                                            height, GDT_Float32, 0, 0, nullptr) != CE_None) {
+      throw Error(path + ": " + CPLGetLastErrorMsg());
+    }
+  });
+  return {"ok", bytes};
 }
 
 Message setting_of(const std::string& name) {
@@ -160,6 +184,7 @@ Message answer(const Message& question, GdalHost& host) {
     if (verb == "read")
       return bytes_of(*host.file(path), std::stoll(question.at(2)), std::stoll(question.at(3)));
     if (verb == "raster") return raster_facts(path, question.at(2));
+    if (verb == "pixels") return pixels_of(question);
     if (verb == "setting") return setting_of(question.at(1));
     if (verb == "progress") return report(question.at(1), question.at(2));
     if (verb == "crs") return wkt_of(question.at(1));

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
@@ -34,6 +34,7 @@ class RasterFacts(NamedTuple):
     block: tuple[int, ...] = ()  # the width and height of what it decodes at once
     driver: str = ""
     files: tuple[str, ...] = ()  # all that a user's own raster consists of
+    metadata: Mapping[str, str] = {}  # a user's own raster's, in the default domain
 
 
 class Gis(Protocol):
@@ -57,6 +58,9 @@ class Gis(Protocol):
         """Of a download. The line, which may be empty, is for standard error."""
 
     def raster(self, path: str, driver: str) -> RasterFacts: ...
+
+    def pixels(self, path: str, left: int, top: int, width: int, height: int) -> Sequence[float]:
+        """Return a small window of the first band of a user's own raster, row by row."""
 
     def wkt(self, crs: str) -> str: ...
 

@@ -10,6 +10,7 @@ import json
 import os
 import re
 import struct
+from array import array
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, BinaryIO
@@ -112,7 +113,11 @@ class HostStorage:
             block=tuple(map(int, facts["block"].split())),
             driver=facts["driver"],
             files=tuple(facts["files"].split("\0")[:-1]),
+            metadata=dict(item.partition("=")[::2] for item in facts["metadata"].split("\0")[:-1]),
         )
+
+    def pixels(self, path: str, left: int, top: int, width: int, height: int) -> Sequence[float]:
+        return array("f", self._ask("pixels", path, left, top, width, height)[0])
 
     def setting(self, name: str) -> str | None:
         return next(map(_text, self._ask("setting", name)), None)

@@ -57,6 +57,7 @@ def facts(path: str, driver: str) -> RasterFacts:
         tuple(band.GetBlockSize()),
         dataset.GetDriver().ShortName,
         tuple(dataset.GetFileList() or ()) if driver == ANY_DRIVER else (),
+        dataset.GetMetadata() if driver == ANY_DRIVER else {},
     )
 
 

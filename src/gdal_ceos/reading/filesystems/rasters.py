@@ -116,6 +116,7 @@ def facts(path: str, driver: str) -> RasterFacts:
             dataset.block_shapes[0][::-1],
             dataset.driver,
             tuple(dataset.files) if driver == ANY_DRIVER else (),
+            dataset.tags() if driver == ANY_DRIVER else {},
         )
 
 
