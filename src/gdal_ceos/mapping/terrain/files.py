@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...errors import OptionError
 from ...geometry import wkt
-from ...geometry.lattice import Box, Point
+from ...geometry.lattice import Box, Point, bounds
 from ...geometry.map_grid import MapGrid
 from ...geometry.projections import WGS84_WKT
 from ...model.gis import ANY_DRIVER, Gis, RasterFacts
@@ -31,6 +31,7 @@ _METRES = {
         ("ftus", "usft", "footus", "usfoot", "usfeet", "ussurveyfoot", "ussurveyfeet"), _SURVEY_FOOT
     ),
 }
+_NO_LENGTH = r"(?i)db|decibels?|m2/m2|degrees|rad|radians|amplitude|intensity(_db)?"
 _MAX_NESTING = 8
 
 
@@ -40,20 +41,35 @@ class HeightFile(NamedTuple):
     grid: MapGrid
     lacks_crs: bool  # so WGS 84 was assumed
 
+    @property
+    def bounds(self) -> Box:
+        width, height = self.facts.width - 0.5, self.facts.height - 0.5
+        return bounds(self.grid.to_map(x, y) for x in (-0.5, width) for y in (-0.5, height))
+
+    @property
+    def place(self) -> tuple[object, ...]:
+        """Return what is equal for two files on the very same grid."""
+        terms = (f"{term:.9g}" for term in self.grid.geotransform)
+        return *terms, self.facts.width, self.facts.height
+
+    def scaling(self, warn: Callable[[str], None]) -> tuple[float, float]:
+        """Return the scale and the offset that turn its values into metres."""
+        metres = self._metres(warn)
+        return self.facts.scale * metres, self.facts.offset * metres
+
     def tile(self, gis: Gis, warn: Callable[[str], None]) -> HeightTile:
-        facts, metres = self.facts, self._metres(warn)
+        facts = self.facts
         source = DriverSource(self.path, "float32", facts.width, facts.height, ANY_DRIVER)
         boxes = _filled(gis, self.path, facts, _MAX_NESTING)
         covered = tuple(map(_whole, boxes)) if boxes else ()
-        return HeightTile(source, facts.scale * metres, facts.offset * metres, covered=covered)
+        return HeightTile(source, *self.scaling(warn), covered=covered)
 
     def _metres(self, warn: Callable[[str], None]) -> float:
         """A band's own unit comes first. GDAL says 'metre' by itself where a CRS does."""
         vertical = wkt.split_compound(self.facts.crs)[1]
         by_crs = wkt.metres_per_unit(vertical) if vertical else 1.0
-        letters = re.sub("[^a-z]", "", self.facts.unit.lower())
-        stated = _METRES.get(letters) or _METRES.get(letters.removesuffix("s"))
-        if letters and stated is None and not vertical:
+        stated = _metres_in(self.facts.unit)
+        if re.search("[A-Za-z]", self.facts.unit) and stated is None and not vertical:
             warn(f"{self.path}: its unit '{self.facts.unit}' is not known, and is taken as metres")
         # A plain 'ft' beside a CRS in survey feet means those.
         return (
@@ -63,10 +79,45 @@ class HeightFile(NamedTuple):
         )
 
 
+def _metres_in(unit: str) -> float | None:
+    letters = re.sub("[^a-z]", "", unit.lower())
+    return _METRES.get(letters) or _METRES.get(letters.removesuffix("s"))
+
+
+def own_layer(facts: RasterFacts) -> str | None:
+    """Return the LAYER of a raster that gdal-ceos made, which GDAL's programs copy with it."""
+    return facts.metadata.get("LAYER") if "MISSION" in facts.metadata else None
+
+
+def states_heights(facts: RasterFacts) -> bool:
+    """Tell whether a raster has a unit of length or a vertical datum."""
+    has_datum = wkt.split_compound(facts.crs)[1] or wkt.has_ellipsoid_heights(facts.crs)
+    return bool(_metres_in(facts.unit) or has_datum)
+
+
+def other_content(facts: RasterFacts) -> str | None:
+    """Say what a raster is, if its own description rules out heights."""
+    if facts.sample.startswith("C"):
+        return "complex samples"
+    if (layer := own_layer(facts)) not in (None, "HEIGHT"):
+        return f"an output of gdal-ceos with LAYER={layer}"
+    if facts.sample == "Byte" and (facts.bands > 2 or facts.palette):
+        return "a colour picture"
+    return f"a quantity in {facts.unit}" if re.fullmatch(_NO_LENGTH, facts.unit) else None
+
+
+def same_crs(a: str, b: str) -> bool:
+    """Compare by their names, which are the same in each of WKT's spellings."""
+    names = ([wkt.name_in(part or "") for part in wkt.split_compound(each)] for each in (a, b))
+    return a == b or (next(names) == next(names) and "unknown" not in wkt.name_in(a).lower())
+
+
 def height_file(gis: Gis, path: str, option: str) -> HeightFile:
-    facts = raster_facts(gis, path, option)
-    if (facts.sample == "Byte" and (facts.bands > 2 or facts.palette)) or facts.sample[0] == "C":
-        what = "complex samples" if facts.sample[0] == "C" else "a colour picture"
+    return as_height_file(path, raster_facts(gis, path, option), option)
+
+
+def as_height_file(path: str, facts: RasterFacts, option: str) -> HeightFile:
+    if what := other_content(facts):
         raise OptionError(f"{path}: it is {what}, not a raster of heights (given as {option})")
     lacks_crs = not facts.crs and _is_in_degrees(facts)
     if lacks_crs:

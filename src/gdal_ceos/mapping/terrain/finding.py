@@ -18,13 +18,14 @@ _TILE = r"(?is)[^.].*\.(tiff?|hgt|hgt\.zip|hgt\.gz|dt[012]|bil|img|nc|grd|asc|de
 _COMPANION = r"(?is).*_(MSK|STK|WBM|EDM|FLM|HEM|NUM|QL|QL_\w+|ATT)\.\w+"
 
 
-def dem_files(gis: Gis, dem: str) -> list[str]:
-    found: dict[str, None] = {}
+def dem_files(gis: Gis, dem: str) -> dict[str, bool]:
+    """Return each file, and whether it was named itself rather than by a folder or a glob."""
+    is_named: dict[str, bool] = {}
     for name in dem_names(dem):
-        found |= dict.fromkeys(_files(gis, name))
-        if len(found) > MAX_TILES:
+        is_named |= {path: path == name or is_named.get(path, False) for path in _files(gis, name)}
+        if len(is_named) > MAX_TILES:
             raise OptionError(f"{name}: as DEM it is over the limit of {MAX_TILES} tiles")
-    return list(found)
+    return is_named
 
 
 def _files(gis: Gis, name: str) -> list[str]:

@@ -14,9 +14,10 @@ from ...model.radiometry import Asker
 from ...model.vocabulary import AUTO
 from ..rasters import files_behind
 from .files import height_file
-from .finding import dem_files
 from .geoids import geoid_file, geoid_of, stated_geoid
+from .nearby import SceneBounds
 from .raster import HeightRaster, Survey
+from .screening import screened_files
 
 _GREATEST_UNDULATION = 150.0  # m
 _WIDEST_FILLED, _MOST_PIXELS_FILLED = 600.0, 128
@@ -51,8 +52,8 @@ class Terrain:
             if not found.paths:
                 self._warn(f"{self._entry}: the list of DEM tiles has no land there: all is sea")
         else:
-            files = [height_file(gis, path, "DEM") for path in dem_files(gis, name)]
-            self.dem = HeightRaster.of_files(gis, name, files, whole.outline, middle, self._warn)
+            files = screened_files(gis, name, SceneBounds(gis, whole.outline, middle), self._warn)
+            self.dem = HeightRaster.of_files(gis, name, files, middle, self._warn)
         span = min(round(_WIDEST_FILLED / self.dem.spacing), _MOST_PIXELS_FILLED)
         self.dem.relief = self.dem.relief._replace(span=max(span, 3))
 
@@ -64,7 +65,7 @@ class Terrain:
         if geoid != "NONE":
             path = geoid_file(gis, geoid, self.dem.name, may_fetch=self._is_automatic)
             file = height_file(gis, path, "GEOID")
-            self.geoid = HeightRaster.of_files(gis, path, [file], whole.outline, middle, self._warn)
+            self.geoid = HeightRaster.of_files(gis, path, [file], middle, self._warn)
 
         ground = self._surveyed(whole, part)
         least, most = self._undulations(part or whole)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...errors import OptionError
-from ...geometry import wkt
 from ...geometry.ellipsoid import ground_distance
 from ...geometry.lattice import Box, Point, bounds, whole_cells
 from ...geometry.map_grid import MapGrid
@@ -16,10 +15,9 @@ from ...model.limits import MAX_DEM_PIXELS
 from ...model.relief import HeightTile, Relief, Shores, Window
 from ...model.sources import plain
 from ..projector import Projector
-from .files import HeightFile
+from .files import HeightFile, same_crs
 
 _SHORE_CELL, _MOST_SHORE_CELLS = 16, 400  # pixels along a cell's side, and cells along a window's
-_NEAR = 30e3  # m; tiles further from the scene play no part
 
 
 class Survey(NamedTuple):
@@ -49,17 +47,15 @@ class HeightRaster:
         gis: Gis,
         name: str,
         files: Sequence[HeightFile],
-        reach: Sequence[Point],
         middle: Point,
         warn: Callable[[str], None],
     ) -> HeightRaster:
-        """On the grid of the finest file that lies near the scene."""
-        near = (_near(gis, files, reach, middle) if len(files) > 1 else files) or files[:1]
-        finest = min(near, key=lambda file: round(math.log(math.prod(file.grid.pixel_size)), 6))
+        """On the grid of the finest file."""
+        finest = min(files, key=lambda file: round(math.log(math.prod(file.grid.pixel_size)), 6))
         centre = finest.grid.to_map(finest.facts.width / 2, 0)[0]
         raster = cls(gis, name, finest.grid, middle, centre)
-        if len(near) > 1:
-            raster.add(near, warn)
+        if len(files) > 1:
+            raster.add(files, warn)
             return raster
         _, step, b, _, d, _ = finest.grid.geotransform
         turn = 0 if b or d else raster._projector.period / abs(step)
@@ -71,13 +67,12 @@ class HeightRaster:
         """The finer lie over the coarser."""
         seen: dict[tuple[object, ...], HeightFile] = {}
         for file in files:
-            if not _same_crs(file.grid.crs, files[0].grid.crs):
+            if not same_crs(file.grid.crs, files[0].grid.crs):
                 raise OptionError(
                     f"{file.path}: its CRS differs from that of {files[0].path}, so the two cannot "
                     "be tiles of one DEM; choose with a glob, or join them with gdalwarp"
                 )
-            place = *(f"{term:.9g}" for term in file.grid.geotransform), *file.facts[:2]
-            if (other := seen.setdefault(place, file)) is not file:
+            if (other := seen.setdefault(file.place, file)) is not file:
                 raise OptionError(
                     f"{file.path}: it covers the same ground as {other.path}, and either could be "
                     "the heights; choose with a glob"
@@ -101,6 +96,23 @@ class HeightRaster:
         return file.tile(self._gis, warn)._replace(
             first=_snapped(first, 1e-3), step=_snapped(step, 1e-3 / max(file.facts[:2]))
         )
+
+    def highest_in(self, window: Window) -> float:
+        """Return the greatest height in a window of its pixels, in metres."""
+        return self._asked(window, [], _SHORE_CELL, 0.0)[1]
+
+    def _asked(
+        self, window: Window, pixels: Sequence[tuple[int, int]], cell: int, shore: float
+    ) -> list[float]:
+        question = {
+            "kind": "Heights",
+            "relief": plain(self.relief._replace(shores=None)),
+            "window": list(window),
+            "points": list(map(list, pixels)),
+            "cell": cell,
+            "shore": [-shore, shore],
+        }
+        return self._gis.survey(question)
 
     def pixels(self, places: Sequence[Point]) -> list[Point]:
         return [self.grid.to_image(*point) for point in self._projector.forward(places)]
@@ -145,15 +157,7 @@ class HeightRaster:
         left, top, right, bottom = window
         cell = max(_SHORE_CELL, -(-max(right - left, bottom - top) // _MOST_SHORE_CELLS))
         pixels = [(math.floor(x + 0.5), math.floor(y + 0.5)) for x, y in self.pixels(places)]
-        question = {
-            "kind": "Heights",
-            "relief": plain(self.relief._replace(shores=None)),
-            "window": list(window),
-            "points": list(map(list, pixels)),
-            "cell": cell,
-            "shore": [-shore, shore],
-        }
-        low, high, stepped, *rest = self._gis.survey(question)
+        low, high, stepped, *rest = self._asked(window, pixels, cell, shore)
         states, cells = rest[: len(pixels)], rest[len(pixels) :]
         across = -(-(right - left) // cell)
 
@@ -176,38 +180,3 @@ def _snapped(pair: Point, tolerance: float) -> Point:
 def _box_of(tile: HeightTile) -> Box:
     (x, y), (across, down) = tile.first, tile.step
     return x, y, x + across * tile.source.width, y + down * tile.source.height
-
-
-def _same_crs(a: str, b: str) -> bool:
-    """By their names, which are the same in each of WKT's spellings."""
-    names = ([wkt.name_in(part or "") for part in wkt.split_compound(each)] for each in (a, b))
-    return a == b or (next(names) == next(names) and "unknown" not in wkt.name_in(a).lower())
-
-
-def _near(
-    gis: Gis, files: Sequence[HeightFile], reach: Sequence[Point], middle: Point
-) -> list[HeightFile]:
-    scenes: dict[str, tuple[Projector, Box] | None] = {}  # by CRS
-
-    def is_near(file: HeightFile) -> bool:
-        if file.grid.crs not in scenes:
-            projector = Projector(gis, file.grid.crs, file.path)
-            try:
-                projector.centre_on(middle)
-                scenes[file.grid.crs] = projector, bounds(projector.forward(reach))
-            except OptionError:
-                scenes[file.grid.crs] = None
-        if (found := scenes[file.grid.crs]) is None:
-            return False
-        projector, (west, south, east, north) = found
-        margin = _NEAR / (111e3 if wkt.is_geographic(projector.wkt) else 1)
-        ends = (0, 0), (file.facts.width, file.facts.height)
-        left, bottom, right, top = bounds(file.grid.to_map(*end) for end in ends)
-        shift = projector.unwrapped((left + right) / 2) - (left + right) / 2
-        overlap = (
-            min(right + shift, east) - max(left + shift, west),
-            min(top, north) - max(bottom, south),
-        )
-        return min(overlap) > -margin
-
-    return [file for file in files if is_near(file)]
