@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import rasterio
 import rasterio.warp
 from bucket import UNDULATION, settings, tile_name, use, write_bucket
-from support import cli, cli_process, decibels, metres_between, one, range_server
+from support import cli, cli_process, decibels, metres_between, one, patch, range_server
 from terrain import CENTRE, GAMMA0, HILLS, cell_places, inner, scene_on
 
 import gdal_ceos
@@ -62,6 +63,10 @@ def test_it_is_fetched_once_and_then_works_offline(hills, tmp_path, monkeypatch)
     assert (tags["DEM"], tags["GEOID"]) == ("AUTO", "EGM2008")
     assert tags["DEM_SOURCE"] == f"Copernicus DEM GLO-30, {url}"
     assert "WorldDEM-30 © DLR e.V. 2010-2014" in tags["DEM_CREDIT"]
+    assert tags["DEM_CREDIT"].endswith(
+        "all rights reserved. The organisations in charge of the Copernicus programme by law or by "
+        "delegation do not incur any liability for any use of the Copernicus WorldDEM-30."
+    )
 
 
 @pytest.mark.parametrize(
@@ -86,6 +91,9 @@ def test_tiles_join_with_no_seam(make, tmp_path, monkeypatch, centre, corners, c
     assert np.percentile(np.abs(errors[inner(np.isfinite(errors))]), 99) < (0.8 if coarse else 0.2)
     with product.to_rasterio() as dataset:
         assert ("GLO-90" in dataset.tags()["DEM_SOURCE"]) == bool(coarse)
+        assert ("use of the Copernicus WorldDEM™-90." in dataset.tags()["DEM_CREDIT"]) == bool(
+            coarse
+        )
     assert not (tmp_path / "cache").exists(), "a folder is read in place"
 
     x, y = centre
@@ -141,6 +149,23 @@ def test_a_failed_fetch_is_retried_and_then_an_error(hills, tmp_path, monkeypatc
     assert not list(tmp_path.rglob(".*"))
 
 
+def test_a_mirror_that_lacks_the_geoid_is_named(hills, tmp_path, monkeypatch):
+    entry, folder = hills
+    use(monkeypatch, folder, tmp_path / "cache")
+    monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", str(tmp_path))
+    lack = "the geoid's mirror .* lacks the grid us_nga_egm08_25.tif"
+    with pytest.raises(OptionError, match=lack) as raised:
+        mapped(entry)
+    assert "given as" not in str(raised.value)
+    with range_server(tmp_path, listing=False) as (url, _):
+        monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", url)
+        monkeypatch.setenv("PROJ_NETWORK", "ON")
+        with pytest.raises(OptionError, match=lack):
+            gdal_ceos.open(
+                entry, layer="height", dem=folder / TILE / f"{TILE}.tif", geoid="egm2008"
+            )
+
+
 def test_a_tile_that_is_cut_short_is_not_kept(hills, tmp_path, monkeypatch):
     folder = shutil.copytree(hills[1], tmp_path / "bucket")
     os.truncate(tile := folder / TILE / f"{TILE}.tif", tile.stat().st_size // 2)
@@ -148,7 +173,103 @@ def test_a_tile_that_is_cut_short_is_not_kept(hills, tmp_path, monkeypatch):
         use(monkeypatch, url, tmp_path / "cache")
         with pytest.raises(FormatError, match=r"DEM\.tif: it cannot be fetched.*cut short"):
             mapped(hills[0])
-    assert [path.name for path in (tmp_path / "cache").rglob("*.*")] == ["tileList.txt"]
+    assert [path.name for path in (tmp_path / "cache").rglob("*.tif*")] == []
+
+
+def level(height):
+    return lambda x, y: height + 0 * x * y
+
+
+def test_a_tile_that_the_mirror_gains_is_used(make, tmp_path, monkeypatch):
+    centre = 139.0, 35.4
+    entry = make("alos2-l11", lines=300, pixels=300, longitude=139.0, latitude=35.4).entry
+    folder = write_bucket(tmp_path / "b", level(90), [(138, 35), (139, 35)], centre=centre)
+    listed, failure = (folder / "tileList.txt").read_text(), []
+    (folder / "tileList.txt").write_text(TILE)
+    with range_server(folder, False, lambda path: sum(failure)) as (url, log):
+        use(monkeypatch, url, tmp_path / "cache")
+        with_sea = mapped(entry).read()
+        assert np.nanmin(with_sea) < UNDULATION + 1
+
+        failure.append(503)
+        with pytest.warns(CeosWarning, match=r"HTTP 503.*taken as sea by the list in the cache"):
+            assert np.array_equal(mapped(entry).read(), with_sea, equal_nan=True)
+        failure.clear()
+        (folder / "tileList.txt").write_text(listed)
+        assert np.nanmin(mapped(entry).read()) == pytest.approx(90)
+        log.clear()
+        assert mapped(entry).width and not log, "with all tiles listed, nothing is asked"
+
+
+def test_a_copy_of_the_30_m_bucket_does_not_make_armenia_sea(make, tmp_path, monkeypatch):
+    centre = 44.5, 40.3
+    entry = make("alos2-l11", lines=300, pixels=300, longitude=44.5, latitude=40.3).entry
+    folder = write_bucket(tmp_path / "b", level(1000), [], [(44, 40)], centre)
+    use(monkeypatch, folder, tmp_path / "cache")
+    assert np.nanmean(mapped(entry).read()) == pytest.approx(1000)
+    (folder / "tileList.txt").write_text(tile_name(42, 40))
+    with pytest.raises(OptionError, match=rf"lacks .* of land .*{tile_name(44, 40, 30)}.*dem-90m"):
+        mapped(entry)
+
+
+def test_what_a_mirror_lacks_beside_high_ground_is_not_sea(make, tmp_path, monkeypatch):
+    entry = make("alos2-l11", lines=300, pixels=600, longitude=139.0, latitude=35.4).entry
+    folder = write_bucket(tmp_path / "b", level(400), [(138, 35)], centre=(139.0, 35.4))
+    use(monkeypatch, folder, tmp_path / "cache")
+    with pytest.warns(CeosWarning, match="lacks 1 square degree|inland, so the map has") as said:
+        product = mapped(entry)
+    values, east = product.read()[0], cell_places(product)[0]
+    assert len(said) == 2 and (east > 139.001).any() and np.isnan(values[east > 139.001]).all()
+    assert np.nanmean(values[east < 138.999]) == pytest.approx(400)
+
+
+def damage(path):
+    """Change bytes of its last block, which lies far from the scene and which no open decodes."""
+    patch(path, path.stat().st_size - 600, b"damage" * 9)
+
+
+def test_a_damaged_tile_is_not_kept(hills, tmp_path, monkeypatch):
+    folder = shutil.copytree(hills[1], tmp_path / "bucket")
+    damage(tile := folder / TILE / f"{TILE}.tif")
+    with range_server(folder, False) as (url, _):
+        use(monkeypatch, url, tmp_path / "cache")
+        with pytest.raises(FormatError, match=r"DEM\.tif: it cannot be fetched.*is damaged"):
+            mapped(hills[0])
+        shutil.copy(hills[1] / TILE / tile.name, tile)
+        assert height_errors(mapped(hills[0])).max() < 0.3
+
+
+@pytest.mark.parametrize("name", [f"{TILE}.tif", "us_nga_egm08_25.tif", "tileList.txt"])
+def test_what_is_damaged_in_the_cache_is_fetched_again(hills, tmp_path, monkeypatch, name):
+    with range_server(hills[1], False) as (url, log):
+        use(monkeypatch, url, tmp_path)
+        mapped(hills[0]).close()
+        path = one(tmp_path, f"heights/*/{name}")
+        damage(path) if TILE in name else os.truncate(path, path.stat().st_size // 2)
+        log.clear()
+        assert height_errors(mapped(hills[0])).max() < 0.3
+    assert [asked.rpartition("/")[2] for _, asked, _ in log] == [name]
+
+
+def test_a_grid_that_proves_wrong_leaves_the_cache(hills, tmp_path, monkeypatch):
+    folder = shutil.copytree(hills[1], tmp_path / "bucket")
+    with rasterio.open(folder / "us_nga_egm08_25.tif", "r+") as geoid:
+        geoid.write(geoid.read() * 99)
+    with range_server(folder, False) as (url, _):
+        use(monkeypatch, url, tmp_path / "cache")
+        with pytest.raises(OptionError, match=r"no geoid heights.*fetches that file afresh"):
+            mapped(hills[0])
+        shutil.copy(hills[1] / "us_nga_egm08_25.tif", folder)
+        assert height_errors(mapped(hills[0])).max() < 0.3
+
+
+def test_a_cache_of_release_1_0_0_works_offline(hills, tmp_path, monkeypatch):
+    with range_server(hills[1], False, lambda path: -1) as (url, log):
+        (kept := tmp_path / "heights" / f"{zlib.crc32(url.encode()):08x}").mkdir(parents=True)
+        for path in hills[1].rglob("*.*"):
+            shutil.copy(path, kept)
+        use(monkeypatch, url, tmp_path)
+        assert height_errors(mapped(hills[0])).max() < 0.3 and not log
 
 
 def test_parallel_jobs_share_one_slow_fetch_that_shows_progress(hills, tmp_path):

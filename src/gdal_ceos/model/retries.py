@@ -5,7 +5,6 @@ The driver follows it too: its build takes these constants, and virtual_file.cpp
 
 from __future__ import annotations
 
-import os
 import re
 import time
 from collections.abc import Callable
@@ -111,19 +110,3 @@ def through_gdal(
             raise (TransferError if is_lasting else PassingError)(said) from None
 
     return policy.run(attempt)
-
-
-def pauses() -> list[float]:
-    """Before each attempt, the first included."""
-    count, first = retry_settings()
-    return [0.0, *(min(first * 2**n, 10.0) for n in range(count))]
-
-
-def retry_settings() -> tuple[int, float]:
-    """How often, and after how many seconds at first. GDAL's own two settings change them."""
-    count, first = RETRIES, FIRST_PAUSE
-    with suppress(ValueError):
-        count = min(int(os.environ.get("GDAL_HTTP_MAX_RETRY", count)), 20)
-    with suppress(ValueError):
-        first = max(0.0, float(os.environ.get("GDAL_HTTP_RETRY_DELAY", first)))
-    return count, first

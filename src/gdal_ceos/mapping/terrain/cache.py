@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import time
@@ -10,12 +11,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ...errors import CeosError, OptionError
+from ...errors import CeosError, FormatError, OptionError
 from ...model.gis import Gis
+from ...model.paths import absolute, for_system
 
 _DEFAULT_MEGABYTES = 4096
 _IN_USE_SECONDS = 3600  # another job may still be reading a file that was asked for so lately
 _ABANDONED_SECONDS = 45
+_CHECKED = ".checked"  # ends the name of the note that a file has passed its check
+_LIST = ".txt"
+_REJECTED = b"rejected "  # starts the note on a damaged file that could not be removed
+_LONGEST_ADDITION = 100  # characters, by which the name of a draft or a file below may be longer
+Write = Callable[[BinaryIO, Callable[[], None]], None]
+
+
+class CacheError(CeosError):
+    """The cache folder cannot be written."""
 
 
 def cache_folder(gis: Gis) -> Path:
@@ -32,6 +43,15 @@ def _age(path: Path) -> float | None:
     return None
 
 
+def _state(path: Path) -> bytes:
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns}".encode()
+
+
+def _note_on(path: Path) -> Path:
+    return path.with_name(path.name + _CHECKED)
+
+
 class Cache:
     def __init__(self, gis: Gis) -> None:
         self._gis = gis
@@ -42,41 +62,82 @@ class Cache:
             raise OptionError(f"GDAL_CEOS_CACHE_MB={megabytes[:40]} is not a whole number")
         self._limit = int(megabytes) << 20
 
+    def _path(self, name: str) -> Path:
+        """Return where a file lies, spelled so that the longer names beside it can be used too."""
+        return Path(for_system(str(self._folder / name), spare=_LONGEST_ADDITION))
+
+    def _name(self, name: str) -> str:
+        return absolute((self._folder / name).as_posix(), self._gis.working_directory())
+
     def held(self, name: str) -> str | None:
-        path = self._folder / name
-        with suppress(OSError):  # a cache may be read-only
-            os.utime(path)
-        return path.as_posix() if path.is_file() else None
+        """Return a file's path, if it is there. The time of a tile's note records its use."""
+        path = self._path(name)
+        if path.suffix != _LIST:
+            with suppress(OSError):  # A cache may be read-only.
+                os.utime(_note_on(path))
+        return self._name(name) if path.is_file() else None
 
-    def file(self, name: str, write: Callable[[BinaryIO, Callable[[], None]], None]) -> str:
-        """`write` makes it, unless it is there.
+    def passes(self, name: str, check: Callable[[BinaryIO], None]) -> bool:
+        """Check a file that is held, unless it has passed before and is unchanged since."""
+        path = self._path(name)
+        with suppress(OSError):
+            note = _note_on(path).read_bytes()
+            if note.removeprefix(_REJECTED) == _state(path):
+                return not note.startswith(_REJECTED)
+        try:
+            with path.open("rb") as file:
+                check(file)
+        except (FormatError, OSError):
+            return False
+        self.mark_checked(name)
+        return True
 
-        It is given a sign of life, to call now and then.
+    def mark_checked(self, name: str) -> None:
+        with suppress(OSError):
+            _note_on(path := self._path(name)).write_bytes(_state(path))
+
+    def seconds_since_checked(self, name: str) -> float:
+        age = _age(_note_on(self._path(name)))
+        return math.inf if age is None else abs(age)
+
+    def discard(self, name: str) -> None:
+        """Remove a file, or else mark it, since Windows removes none that is open."""
+        path = self._path(name)
+        with suppress(OSError):
+            _note_on(path).write_bytes(_REJECTED + _state(path))
+        with suppress(OSError):
+            path.unlink()
+            _note_on(path).unlink()
+
+    def file(self, name: str, write: Write, replace: bool = False) -> str:
+        """Return a file's path. `write` makes it, unless it is there and is not to be replaced.
+
+        `write` is given a sign of life, to call now and then.
         """
-        if found := self.held(name):
+        if not replace and (found := self.held(name)):
             return found
-        path = self._folder / name
+        path = self._path(name)
         draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}.part")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             with self._turn(path) as beat:
-                if not path.is_file():
+                if replace or not path.is_file():
                     with draft.open("w+b") as output:
                         write(output, beat)
                         output.flush()
                         os.fsync(output.fileno())
                     os.replace(draft, path)
         except OSError as error:
-            if not path.is_file():  # Windows does not replace what another job has open
-                raise CeosError(
-                    f"{path}: cannot be written: {error.strerror or error}; "
+            if replace or not path.is_file():  # Windows does not replace what another job has open
+                raise CacheError(
+                    f"{self._name(name)}: cannot be written: {error.strerror or error}; "
                     "GDAL_CEOS_CACHE_DIR names another cache folder"
                 ) from None
         finally:
             with suppress(OSError):
                 draft.unlink()
         self._trim()
-        return path.as_posix()
+        return self._name(name)
 
     @contextmanager
     def _turn(self, path: Path) -> Iterator[Callable[[], None]]:
@@ -97,14 +158,17 @@ class Cache:
                 lock.unlink()
 
     def _trim(self) -> None:
+        """Remove the files that are longest unused. Lists stay: tiles are no use without them."""
         files = []
-        for path in self._folder.rglob("*"):
+        for path in self._path("").rglob("*"):
             with suppress(OSError):
-                if path.is_file():
-                    files.append((_age(path) or 0.0, path.stat().st_size, path))
+                if path.is_file() and path.suffix not in (_CHECKED, _LIST):
+                    ages = (age for age in map(_age, (path, _note_on(path))) if age is not None)
+                    files.append((min(ages, default=0.0), path.stat().st_size, path))
         excess = sum(size for _, size, _ in files) - self._limit
         for age, size, path in sorted(files, reverse=True):
             if age > _IN_USE_SECONDS and (excess > 0 or path.name.startswith(".")):
                 with suppress(OSError):
                     path.unlink()
                     excess -= size
+                    _note_on(path).unlink()

@@ -8,53 +8,103 @@ import time
 import urllib.error
 import urllib.request
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
-from ...errors import FormatError, TransferError
+from ...errors import CeosError, FormatError, TransferError
 from ...model.gis import Gis
 from ...model.limits import MAX_DOWNLOAD_BYTES
 from ...model.paths import joined, name_of, unsigned
-from ...model.retries import PASSING_STATUSES, pauses
-from ...model.tiff import read_tags
+from ...model.retries import PassingError, Policy, error_for_connection, error_for_status
 from .cache import Cache
+from .connections import proxy_for, tls_context
 
-_TIMEOUT = 30  # seconds of silence
+_TIMEOUT, _REFRESH_TIMEOUT = 30, 5  # seconds of silence
 _QUIET_SECONDS = 2  # a fetch that is over by then says nothing
 Check = Callable[[BinaryIO, str], None]  # raises FormatError
 
 
-def check_tiff(file: BinaryIO, url: str) -> None:
-    """A server may end an answer early, or send a page of its own, and call that a success."""
+class _Proxies(urllib.request.ProxyHandler):
+    """Chooses the proxy for each request, as a redirect may change its host or its scheme."""
 
-    def read(offset: int, count: int) -> bytes:
-        file.seek(offset)
-        return file.read(count)
+    def __init__(self, gis: Gis) -> None:
+        super().__init__({"http": "", "https": ""})
+        self._gis = gis
 
-    tags = read_tags(read, url, (273, 279, 324, 325))
-    starts, sizes = (
-        tags.get(tiled) or tags.get(other) for tiled, other in ((324, 273), (325, 279))
-    )
-    ends = map(sum, zip(starts.values, sizes.values, strict=False)) if starts and sizes else ()
-    if not 0 < max(ends, default=0) <= file.seek(0, os.SEEK_END):
-        raise FormatError(f"{url}: it is cut short")
+    def proxy_open(self, req: urllib.request.Request, proxy: str, type: str) -> Any:
+        chosen = proxy_for(req.full_url, self._gis.setting)
+        return super().proxy_open(req, chosen, type) if chosen else None
 
 
 class Downloads:
     def __init__(self, gis: Gis) -> None:
         self._gis, self._cache = gis, Cache(gis)
         self._started = self._told = self._beaten = time.monotonic()
+        self._keys: dict[str, str] = {}  # of the files given out, by their paths
 
-    def held(self, home: str, name: str) -> str | None:
-        return self._cache.held(self._key(home, name))
+    def held(self, home: str, name: str, check: Check) -> str | None:
+        """Return the local copy of a file, if there is a sound one. A damaged one is removed."""
+        key = self._key(home, name)
+        if not (path := self._cache.held(key)):
+            return None
+        self._gis.progress(0.0, "")
+        if not self._cache.passes(key, lambda file: check(file, path)):
+            self._cache.discard(key)
+            return None
+        self._keys[path] = key
+        return path
 
     def file(self, home: str, name: str, check: Check, label: str = "") -> str:
-        """The local copy of the file `name` under the URL `home`."""
+        """Return the local copy of the file `name` under the URL `home`, fetched if need be."""
+        if path := self.held(home, name, check):
+            return path
+        url, key = joined(home, name), self._key(home, name)
 
         def write(output: BinaryIO, beat: Callable[[], None]) -> None:
-            self._fetch(joined(home, name), output, check, beat, label)
+            policy = Policy.of(self._gis.setting)
+            try:
+                policy.run(lambda: self._fetch(url, output, check, beat, label, _TIMEOUT))
+            except TransferError as error:
+                reason = str(error).removeprefix(f"{unsigned(url)}: ")
+                raise TransferError(
+                    f"{unsigned(url)}: it cannot be fetched for DEM=AUTO: {reason}"
+                ) from None
 
-        return self._cache.file(self._key(home, name), write)
+        # A damaged copy is still there if the cache is read-only, or another job has it open.
+        path = self._cache.file(key, write, replace=self._cache.held(key) is not None)
+        self._cache.mark_checked(key)
+        self._keys[path] = key
+        return path
+
+    def refresh(self, home: str, name: str, check: Check, after: float) -> None:
+        """Fetch a held file again, if that was last tried over `after` seconds ago.
+
+        It makes one short attempt, as the machine may be offline. On a CeosError the copy stays.
+        """
+        url, key = joined(home, name), self._key(home, name)
+
+        def write(output: BinaryIO, beat: Callable[[], None]) -> None:
+            self._fetch(url, output, check, beat, "", _REFRESH_TIMEOUT)
+
+        if self._cache.seconds_since_checked(key) >= after:
+            try:
+                self._cache.file(key, write, replace=True)
+            finally:
+                self._cache.mark_checked(key)
+
+    @contextmanager
+    def discarding_on_failure(self) -> Iterator[None]:
+        """Remove the copies that an error names, for damage that no checksum could show."""
+        try:
+            yield
+        except CeosError as error:
+            named = [key for path, key in self._keys.items() if path in str(error)]
+            if not named:
+                raise
+            for key in named:
+                self._cache.discard(key)
+            raise type(error)(f"{error}; the next run fetches that file afresh") from None
 
     @staticmethod
     def _key(home: str, name: str) -> str:
@@ -62,41 +112,40 @@ class Downloads:
         return f"{zlib.crc32(os.fsencode(unsigned(home))):08x}/{name_of(name)}"
 
     def _fetch(
-        self, url: str, output: BinaryIO, check: Check, beat: Callable[[], None], label: str
+        self,
+        url: str,
+        output: BinaryIO,
+        check: Check,
+        beat: Callable[[], None],
+        label: str,
+        timeout: float,
     ) -> None:
-        shown = unsigned(url)
-        for pause in pauses():
-            beat()
-            self._gis.progress(0.0, "")
-            time.sleep(pause)
-            output.seek(0)
-            output.truncate()
-            try:
-                self._copy(url, output, beat, f"{name_of(url)}{label}")
-                return check(output, shown)
-            except _Failed as failure:
-                reason = str(failure)
-                if not failure.may_pass:
-                    break
-            except FormatError as error:
-                reason = str(error).removeprefix(f"{shown}: ")
-        raise TransferError(f"{shown}: it cannot be fetched for DEM=AUTO: {reason}")
-
-    def _copy(self, url: str, output: BinaryIO, beat: Callable[[], None], title: str) -> None:
+        """Make one attempt."""
+        beat()
+        self._gis.progress(0.0, "")
+        output.seek(0)
+        output.truncate()
+        shown, title = unsigned(url), name_of(url) + label
         request = urllib.request.Request(url, headers={"User-Agent": "gdal-ceos"})
-        opener = urllib.request.build_opener()  # afresh, so that it follows today's proxy settings
-        with _network(lambda: opener.open(request, timeout=_TIMEOUT)) as answer:
+        opener = urllib.request.build_opener(
+            _Proxies(self._gis), urllib.request.HTTPSHandler(context=tls_context(self._gis.setting))
+        )
+        with _network(shown, lambda: opener.open(request, timeout=timeout)) as answer:
             stated = answer.headers.get("Content-Length", "")
             size = int(stated) if stated.isdecimal() else 0
             while max(size, output.tell()) <= MAX_DOWNLOAD_BYTES:
-                if not (data := _network(lambda: answer.read1(1 << 18))):
+                if not (data := _network(shown, lambda: answer.read1(1 << 18))):
                     break
                 output.write(data)
                 self._tell(title, output.tell(), size, beat)
         if max(size, output.tell()) > MAX_DOWNLOAD_BYTES:
-            raise _Failed(f"it is over the limit of {MAX_DOWNLOAD_BYTES >> 20} MB", may_pass=False)
+            raise TransferError(f"{shown}: it is over the limit of {MAX_DOWNLOAD_BYTES >> 20} MB")
         if output.tell() < size:
-            raise _Failed(f"the connection ended after {output.tell()} of its {size} bytes")
+            raise error_for_connection(shown, f"it ended after {output.tell()} of {size} bytes")
+        try:
+            check(output, shown)
+        except FormatError as error:
+            raise PassingError(str(error)) from None
 
     def _tell(self, title: str, done: int, size: int, beat: Callable[[], None]) -> None:
         now, line = time.monotonic(), ""
@@ -110,19 +159,15 @@ class Downloads:
             self._gis.progress(done / size if size else 0.0, line)
 
 
-class _Failed(Exception):
-    def __init__(self, reason: str, may_pass: bool = True) -> None:
-        super().__init__(reason)
-        self.may_pass = may_pass
-
-
-def _network(call: Callable[[], Any]) -> Any:
-    """Keeps its faults apart from those of the disk, which are OSErrors too."""
+def _network(url: str, call: Callable[[], Any]) -> Any:
+    """Keep a call's faults apart from those of the disk, which are OSErrors too."""
     try:
         return call()
+    except CeosError:
+        raise
     except urllib.error.HTTPError as error:
         error.close()
-        text = f"the server answers HTTP {error.code}"
-        raise _Failed(text, error.code in PASSING_STATUSES) from None
+        raise error_for_status(url, error.code) from None
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise _Failed(str(getattr(error, "reason", error)) or type(error).__name__) from None
+        reason = str(getattr(error, "reason", error)) or type(error).__name__
+        raise error_for_connection(url, reason) from None

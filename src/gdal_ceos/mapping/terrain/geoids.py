@@ -6,11 +6,17 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from ...errors import OptionError
 from ...geometry import wkt
 from ...model.gis import Gis
-from ...model.paths import as_gdal_path, joined
+from ...model.paths import as_gdal_path, joined, unsigned
+from .files import HeightFile, height_file
+from .integrity import check_tiff
+
+if TYPE_CHECKING:
+    from .downloads import Downloads
 
 _CDN = "https://cdn.proj.org"
 _FILES = {
@@ -49,24 +55,39 @@ def geoid_of(
     return "NONE"
 
 
-def geoid_file(gis: Gis, geoid: str, dem: str, may_fetch: bool) -> str:
-    """PROJ itself would leave heights unchanged, without a word, where it lacks the grid."""
+def geoid_file(gis: Gis, geoid: str, dem: str, downloads: Downloads | None) -> HeightFile:
+    """Open the grid of a geoid, which is a model's name or the user's own file."""
     if geoid not in _FILES:
-        return geoid
+        return height_file(gis, geoid, "GEOID")
+    return height_file(gis, _grid_of(gis, geoid, dem, downloads), f"the grid of {geoid}")
+
+
+def _grid_of(gis: Gis, geoid: str, dem: str, downloads: Downloads | None) -> str:
+    """Find a geoid's grid. It is fetched only if `downloads` is given.
+
+    PROJ itself would leave heights unchanged, without a word, where it lacks the grid.
+    """
     for folder in _folders(gis):
         for name in _FILES[geoid]:
             if gis.size(path := f"{folder}/{name}"):
                 return path
-    from .downloads import Downloads, check_tiff  # which brings urllib with it
+    from .downloads import Downloads  # which brings urllib with it
 
     home, name = (gis.setting("PROJ_NETWORK_ENDPOINT") or _CDN).rstrip("/"), _FILES[geoid][0]
-    if held := Downloads(gis).held(home, name):
-        return held
     is_remote = "://" in home
-    if may_fetch and is_remote:
-        return Downloads(gis).file(home, name, check_tiff)
-    if may_fetch or (gis.setting("PROJ_NETWORK") or "").upper() in ("ON", "YES", "TRUE"):
-        return as_gdal_path(joined(home, name)) if is_remote else joined(home, name)
+    if downloads and is_remote:
+        return downloads.file(home, name, check_tiff)
+    if is_remote and (held := Downloads(gis).held(home, name, check_tiff)):
+        return held
+    if downloads or (gis.setting("PROJ_NETWORK") or "").upper() in ("ON", "YES", "TRUE"):
+        path = as_gdal_path(joined(home, name)) if is_remote else joined(home, name)
+        if home != _CDN and gis.size(path) is None:
+            raise OptionError(
+                f"{dem}: its heights stand on {geoid}, and the geoid's mirror {unsigned(home)} "
+                f"(PROJ_NETWORK_ENDPOINT) lacks the grid {name}. Copy {joined(_CDN, name)} into "
+                f"it or into {_own_folder(gis)}"
+            )
+        return path
     raise OptionError(
         f"{dem}: its heights stand on {geoid}, whose grid is not on this machine. Download "
         f"{joined(home, name)} and give it as GEOID=<file>, or put it in {_own_folder(gis)}; or "
