@@ -4,14 +4,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_EXTRAS = {
+# What to give pip for each library that may be missing. The advice never names gdal-ceos itself,
+# as that name on PyPI is not this project's.
+_PACKAGES = {
     "rasterio": "rasterio",
-    "distributed": "dask",
-    "snaphu": "unwrap",
-    "PIL": "quicklook",
-    **dict.fromkeys(("fsspec", "aiohttp", "tenacity"), "remote"),
-    **dict.fromkeys(("pystac", "antimeridian", "shapely"), "stac"),
-    **dict.fromkeys(("sarkit", "jbpy", "lxml"), "sicd"),
+    "distributed": "dask distributed",
+    "snaphu": "snaphu",
+    "PIL": "pillow",
+    **dict.fromkeys(("fsspec", "aiohttp"), "fsspec aiohttp"),
+    **dict.fromkeys(("pystac", "antimeridian", "shapely"), "pystac antimeridian"),
+    **dict.fromkeys(("sarkit", "jbpy", "lxml"), "sarkit"),
 }
 
 
@@ -36,7 +38,7 @@ class OptionError(CeosError, ValueError):
 
 
 class MissingExtraError(CeosError, ImportError):
-    """An optional dependency is not installed. The message names the extra that brings it."""
+    """A library that this needs is not installed. The message says how to install it."""
 
 
 class CeosWarning(UserWarning):
@@ -56,7 +58,7 @@ def costing(loss: str, warn: Callable[[str], None]) -> Iterator[None]:
 
 @contextmanager
 def optional_imports() -> Iterator[None]:
-    """Goes round the import of a module that needs an extra, and nothing else."""
+    """Say what to install if an import fails. Put nothing but the import inside it."""
     if sys.flags.no_site and "site" not in sys.modules:
         import site  # the plugin's helper starts without site-packages, for speed
 
@@ -68,7 +70,7 @@ def optional_imports() -> Iterator[None]:
 
         entered = [frame.f_globals.get("__name__") for frame, _ in walk_tb(error.__traceback__)]
         names = (str(name).partition(".")[0] for name in (*entered, getattr(error, "name", "")))
-        library = next((name for name in names if name in _EXTRAS), None)
+        library = next((name for name in names if name in _PACKAGES), None)
         if library is None:
             raise
         if isinstance(error, ValueError):  # as from a module that was compiled for another numpy
@@ -76,7 +78,6 @@ def optional_imports() -> Iterator[None]:
                 f"{library} is installed but does not load ({error}): install the numpy that it "
                 "was built for, such as 'numpy<2' for Debian 12's packages"
             ) from error
-        extra = _EXTRAS[library]
         raise MissingExtraError(
-            f"this needs the extra '{extra}' ({error}): install gdal-ceos[{extra}]"
+            f"this needs {library} ({error}): run `pip install {_PACKAGES[library]}`"
         ) from error

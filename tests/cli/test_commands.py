@@ -116,18 +116,18 @@ def test_stac_of_the_other_families(make, kind):
 
 
 @pytest.mark.parametrize(
-    ("module", "command", "extra"),
+    ("module", "command", "packages"),
     [
-        ("pystac", ["stac"], "stac"),
-        ("PIL", ["quicklook", "x.png"], "quicklook"),
+        ("pystac", ["stac"], "pystac antimeridian"),
+        ("PIL", ["quicklook", "x.png"], "pillow"),
         ("rasterio", ["convert", "x.tif"], "rasterio"),
     ],
 )
-def test_a_missing_dependency_names_its_extra(make, module, command, extra):
+def test_a_missing_dependency_names_what_to_install(make, module, command, packages):
     script = f"import sys; sys.modules[{module!r}] = None; from gdal_ceos.cli import main; main()"
     done = python(script, command[0], make("alos2-l15").entry, *command[1:], check=False)
     assert done.returncode == 1
-    assert f"gdal-ceos[{extra}]" in done.stderr
+    assert f"`pip install {packages}`" in done.stderr
 
 
 def test_a_dependency_built_for_another_numpy(make, tmp_path):

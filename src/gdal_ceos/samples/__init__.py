@@ -34,7 +34,7 @@ _STRIX = _SLC._replace(
 )
 _MOS = Spec(family="MOS", level="2", lines=1800, pixels=2400, rotation=-10.0, year=1990)
 
-# A writer is imported when it is used, since some need an extra.
+# A writer is imported when it is used, since some need rasterio or sarkit.
 KINDS: dict[str, tuple[str, Spec]] = {
     "alos2-l11": ("sar.write_sar", _SLC),
     "alos2-quad": ("sar.write_sar", _SLC._replace(mode="HB", polarizations=POLARIZATIONS)),

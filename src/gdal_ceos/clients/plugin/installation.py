@@ -16,8 +16,8 @@ from ...reading.outputs import staged
 PLUGIN = "gdal_CEOS_PRODUCT.so"
 NOTE = "gdal_CEOS_PRODUCT.cfg"  # interpreter.cpp reads it
 REBUILD = (
-    "install that GDAL's headers (libgdal-dev on Debian), then reinstall gdal-ceos from source "
-    "with `pip install --force-reinstall --no-deps --no-cache-dir --no-binary gdal-ceos`"
+    "install that GDAL's headers (libgdal-dev on Debian), then reinstall gdal-ceos from source: "
+    "in its checkout, run `pip install --force-reinstall --no-deps .`"
 )
 WITHOUT_DRIVER = (
     "use `gdal-ceos convert` or `gdal-ceos vrt` for GDAL's programs, to_rasterio() in Python, and "
