@@ -103,9 +103,9 @@ def main(names: list[str]) -> None:
     sys.path.insert(0, str(source / "src"))
     from gdal_ceos.export.qgis_zip import write_plugin
 
-    licence = (source / "LICENSE").read_text()
-    write_plugin(DIST / "gdal_ceos_qgis.zip", True, {}, licence)
-    write_plugin(DIST / "gdal_ceos_qgis-full.zip", True, kernels, licence)
+    texts = {name: (source / name).read_text("utf-8") for name in ("LICENSE", "NOTICES.md")}
+    write_plugin(DIST / "gdal_ceos_qgis.zip", True, {}, {"LICENSE": texts["LICENSE"]})
+    write_plugin(DIST / "gdal_ceos_qgis-full.zip", True, kernels, texts)
 
 
 if __name__ == "__main__":

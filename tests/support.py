@@ -367,5 +367,5 @@ def full_plugin(path, kernels=None):
     from gdal_ceos.export.qgis_zip import write_plugin
 
     own = Path(_kernel.__file__)
-    write_plugin(path, False, kernels or {own.name: own.read_bytes()}, "MIT")
+    write_plugin(path, False, kernels or {own.name: own.read_bytes()}, {"LICENSE": "MIT"})
     return path

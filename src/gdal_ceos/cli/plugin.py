@@ -73,7 +73,7 @@ def qgis_plugin(
       gdal-ceos qgis-plugin gdal_ceos_qgis.zip
     """
     licence = distribution("gdal-ceos").read_text("licenses/LICENSE") or "MIT\n"
-    write_plugin(destination, overwrite, {}, licence)
+    write_plugin(destination, overwrite, {}, {"LICENSE": licence})
 
 
 COMMANDS = (plugin_dir, install, uninstall, doctor, qgis_plugin)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import ast
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from .._version import VERSION
@@ -13,22 +14,9 @@ from ..reading.outputs import staged
 NAME = "gdal_ceos_qgis"
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS = ("geometry", "model", "formats", "mapping", "clients/vrt", "clients/qgis")
-_FILES = ("_version.py", "errors.py", "opening.py", "clients/__init__.py")
-# These need the kernel, and numpy.
-_ENGINE = (
-    "reading/__init__.py",
-    *(
-        f"reading/{name}.py"
-        for name in ("dataset", "destinations", "line_table", "outputs", "pixels", "tags")
-    ),
-    "reading/filesystems/__init__.py",
-    "reading/filesystems/archives.py",
-    "export/__init__.py",
-    *(
-        f"export/{name}.py"
-        for name in ("cog", "convert", "items", "layer_sets", "provenance", "pyramid", "unwrapping")
-    ),
-)
+# The zip also gets all that these import as they load. Of what is imported later, inside a
+# function, only these can work in QGIS.
+_FILES = ("opening.py", "export/unwrapping.py")
 _ENTRY = "clients/qgis/entry.py"
 
 
@@ -54,6 +42,28 @@ def _metadata() -> str:
     return "[general]\n" + "".join(f"{key}={value}\n" for key, value in items.items())
 
 
+def _needed_by(path: Path) -> Iterator[Path]:
+    """List the files of this package that may load with a module, its packages' included."""
+    yield from (folder / "__init__.py" for folder in path.parents if _PACKAGE in folder.parents)
+    for node in ast.parse(path.read_bytes()).body:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for each in (module, *(module / alias.name for alias in node.names)):
+                yield from (each.with_suffix(".py"), each / "__init__.py")
+
+
+def _sources() -> list[Path]:
+    found: set[Path] = set()
+    waiting = [path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py")]
+    waiting += (_PACKAGE / name for name in _FILES)
+    while waiting:
+        if (path := waiting.pop()) not in found and path.is_file():
+            found.add(path)
+            waiting += _needed_by(path)
+    # The plugin's entry takes the place of the package's own.
+    return sorted(found - {_PACKAGE / "__init__.py"})
+
+
 def _is_plugin(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as packed:
@@ -63,24 +73,24 @@ def _is_plugin(path: Path) -> bool:
 
 
 def write_plugin(
-    destination: Path, overwrite: bool, kernels: Mapping[str, bytes], licence: str
+    destination: Path, overwrite: bool, kernels: Mapping[str, bytes], licences: Mapping[str, str]
 ) -> None:
-    """`kernels` are modules by their file names, among which Python finds the one for itself."""
+    """Write the zip. `kernels` and `licences` are files by their names.
+
+    Among the kernels, QGIS's Python finds the one that was built for it.
+    """
     if destination.suffix.lower() != ".zip":
         raise OptionError(f"{destination}: QGIS installs only a file whose name ends in .zip")
     if destination.exists() and not _is_plugin(destination):
         raise OptionError(f"{destination}: it is another archive, which is never replaced")
-    names = [
-        f"{folder}/{path.relative_to(_PACKAGE / folder).as_posix()}"
-        for folder in _FOLDERS
-        for path in sorted((_PACKAGE / folder).rglob("*.py"))
-    ]
     with (
         staged(destination, overwrite) as draft,
         zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as packed,
     ):
-        texts = {"metadata.txt": _metadata().encode(), "LICENSE": licence.encode()}
-        for name, content in {**texts, **kernels}.items():
-            packed.writestr(f"{NAME}/{name}", content)
-        for name in (*_FILES, *_ENGINE, *names):
-            packed.write(_PACKAGE / name, f"{NAME}/{'__init__.py' if name == _ENTRY else name}")
+        for name, text in {"metadata.txt": _metadata(), **licences}.items():
+            packed.writestr(f"{NAME}/{name}", text)
+        for name, kernel in kernels.items():
+            packed.writestr(f"{NAME}/{name}", kernel)
+        for path in _sources():
+            name = path.relative_to(_PACKAGE).as_posix()
+            packed.write(path, f"{NAME}/{'__init__.py' if name == _ENTRY else name}")

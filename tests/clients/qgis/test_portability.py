@@ -41,6 +41,19 @@ def test_the_zip_holds_only_python_that_qgis_can_run(plugin):
     assert not roots & {"fcntl", "pwd", "grp", "resource", "termios", "signal", "subprocess"}
 
 
+def test_the_zip_holds_each_of_our_modules_that_it_loads(plugin):
+    with zipfile.ZipFile(plugin) as packed:
+        sources = {name: packed.read(name) for name in packed.namelist() if name.endswith(".py")}
+    held = {name.removesuffix(".py").removesuffix("/__init__") for name in sources}
+    wanted = {
+        "/".join([*name.split("/")[: -node.level], *node.module.split(".")])
+        for name, text in sources.items()
+        for node in ast.parse(text).body
+        if isinstance(node, ast.ImportFrom) and node.level and node.module
+    }
+    assert wanted - held == set()
+
+
 def test_the_command_replaces_only_a_plugin(plugin, make, tmp_path):
     assert "--overwrite" in cli("qgis-plugin", plugin, check=False).stderr
     cli("qgis-plugin", plugin, "--overwrite")
