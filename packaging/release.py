@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tarfile
-import tomllib
 from pathlib import Path
 
 import pybind11
 import ziglang
+from notices import licence_texts
 from platforms import PLATFORMS, kernels_in
 
 ROOT = Path(__file__).resolve().parents[1]
 WORK, DIST = ROOT / "build" / "release", ROOT / "dist"
 OLDEST_MINOR = 11
-# A wheel brings these with it. A source build does not, as they could displace the numpy and the
-# rasterio that belong to the system's GDAL.
-EXTRAS_OF_A_WHEEL = "rasterio", "xarray", "remote", "stac", "quicklook", "sicd"
 CHANNEL = "--override-channels", "--channel", "conda-forge"
 
 
@@ -39,12 +35,10 @@ def unpacked_source() -> Path:
     (archive,) = folder.iterdir()
     with tarfile.open(shutil.move(archive, DIST / archive.name)) as packed:
         packed.extractall(folder)
-    (settings,) = folder.glob("*/pyproject.toml")
-    project = tomllib.loads(text := settings.read_text())["project"]
-    more = (each for extra in EXTRAS_OF_A_WHEEL for each in project["optional-dependencies"][extra])
-    needed = json.dumps(list(dict.fromkeys([*project["dependencies"], *more])))
-    settings.write_text(re.sub(r"(?m)^dependencies = .*", f"dependencies = {needed}", text))
-    return settings.parent
+    (source,) = folder.iterdir()
+    with (source / "NOTICES.md").open("a", encoding="utf-8") as notices:
+        notices.write(licence_texts())
+    return source
 
 
 def python_versions(conda: str) -> list[str]:
