@@ -5,7 +5,25 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1
 
 BASE_PACKAGES=(g++ cmake ninja-build python3-dev python3-venv gdal-bin libgdal-dev python3-rasterio)
 PYTEST=(--quiet --numprocesses "$(nproc)" --dist worksteal)
+WITHOUT_QGIS=(--ignore tests/clients/qgis --ignore tests/clients/plugin/test_qgis.py)
 export OPENBLAS_NUM_THREADS=1 # the tests fill every core already
+# Most modules of the dependencies are never imported, so each is compiled when it first is.
+unset PYTHONDONTWRITEBYTECODE
+# Debian's pyproj does not find its data from inside a virtual environment.
+DEBIAN_PROJ_DATA=/usr/share/proj
+
+# pip's settings for the Linux builds. They have the same kernel, which ccache compiles once.
+export CCACHE_DIR=$PWD/build/ccache CCACHE_BASEDIR=/
+BUILD=(
+  --config-settings build-dir=build/cmake
+  --config-settings cmake.define.CEOS_WERROR=ON
+  --config-settings cmake.define.CMAKE_CXX_COMPILER=g++ # each Python has its own name for it
+  --config-settings cmake.define.CMAKE_CXX_COMPILER_LAUNCHER=ccache
+)
+# An isolated build finds pybind11 in a new folder each time, and so compiles the bindings anew.
+BUILD_WITH_DRIVER=("${BUILD[@]}" --no-build-isolation --config-settings cmake.define.CEOS_PLUGIN=ON)
+
+stage() { printf '== %d:%02d  %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$1"; }
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
@@ -33,6 +51,27 @@ need_environment() {
   /usr/bin/python3 -c 'import numpy, rasterio
 print(f"numpy<{int(numpy.__version__[0]) + 1}\nrasterio=={rasterio.__version__}")' >.venv/constraints.txt
   printf '[install]\nconstraint = %s\n' "$(file_url .venv/constraints.txt)" >.venv/pip.conf
+}
+
+# Installs the checkout into .venv with the driver, and with the tools of the checks.
+install_editable() {
+  need_packages "${BASE_PACKAGES[@]}" ccache python3-gdal
+  need_environment
+  local install=(.venv/bin/pip install --quiet --no-compile) backend
+  mapfile -t backend < <(/usr/bin/python3 -c 'import tomllib
+print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")')
+  "${install[@]}" "${backend[@]}"
+  "${install[@]}" --editable '.[all]' "${BUILD_WITH_DRIVER[@]}" \
+    -r tests/requirements.txt -r tests/requirements-debian.txt
+  # The stubs ask for a newer Python and rasterio than Debian 12 has, but only mypy reads them.
+  "${install[@]}" --no-deps --ignore-requires-python types-rasterio==1.5.2.20261005
+}
+
+check_source() {
+  .venv/bin/ruff check .
+  .venv/bin/ruff format --check .
+  .venv/bin/mypy
+  PYTHONPATH=src .venv/bin/lint-imports --no-cache
 }
 
 need_micromamba() {

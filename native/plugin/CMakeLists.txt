@@ -45,3 +45,11 @@ target_compile_definitions(gdal_CEOS_PRODUCT PRIVATE
   CEOS_BASE_PYTHON="${base_python}")
 target_link_libraries(gdal_CEOS_PRODUCT PRIVATE ceos_kernel ${GDAL_LIBRARY} ${CMAKE_DL_LIBS})
 install(TARGETS gdal_CEOS_PRODUCT DESTINATION gdal_ceos/plugins/${version})
+
+# An editable install leaves the Python source in the checkout, away from the plugin. The note
+# that interpreter.cpp reads says where.
+if(SKBUILD_STATE STREQUAL "editable")
+  set(note ${CMAKE_CURRENT_BINARY_DIR}/gdal_CEOS_PRODUCT.cfg)
+  file(WRITE ${note} "${Python_EXECUTABLE}\n${PROJECT_SOURCE_DIR}/src\n")
+  install(FILES ${note} DESTINATION gdal_ceos/plugins/${version})
+endif()

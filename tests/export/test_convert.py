@@ -122,6 +122,7 @@ def test_a_batch_goes_on_and_resumes(make, tmp_path):
 
 
 @pytest.mark.linux  # under Wine, Dask waits for ever for a clock as coarse as that of Windows
+@pytest.mark.slow
 def test_a_batch_survives_a_killed_worker(make, tmp_path):
     sources = [make("alos2-l11", lines=1500, pixels=1500).entry.parent for _ in range(5)]
     out = tmp_path / "out"

@@ -61,6 +61,7 @@ def contents(folder):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.linux
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_on_a_disk_of_any_size_an_output_is_whole_or_absent(make, tmp_path, command):
     entry, disk = make("alos2-l11", lines=700, pixels=300).entry, tmp_path / "disk"
     arguments = list(map(str, COMMANDS[command](entry, disk)))

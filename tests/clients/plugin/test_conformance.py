@@ -103,6 +103,7 @@ def test_a_vrt_over_a_dataset_reopens_the_same_layer(twins, tmp_path, monkeypatc
         )
 
 
+@pytest.mark.slow
 def test_unknown_open_options_are_a_warning_at_most(twins):
     for name in (twins.name, twins.geotiff):
         assert run("gdalinfo", "-oo", "@NUM_THREADS=2", name).stderr == ""

@@ -26,6 +26,7 @@ def driver_of(path):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_kind_and_layer_equals_the_python_api(make, kind):
     sample = make(kind, lost_lines=(2,))
     names = [f"CEOS_PRODUCT:{sample.entry}", str(sample.entry.parent)]

@@ -64,6 +64,7 @@ print(checksum() == expected, len(helpers()), stopped in helpers())
 """) == ["True", "True", "1", "False"]
 
 
+@pytest.mark.slow
 def test_ten_thousand_opens_leave_nothing(host):
     assert host("""
 def state():

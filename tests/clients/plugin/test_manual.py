@@ -49,6 +49,7 @@ def test_the_readme(make, tmp_path, monkeypatch):
     assert plain.read()[0][flanks[0]].mean() > 2 * plain.read()[0][flanks[1]].mean()
 
 
+@pytest.mark.slow
 def test_the_tutorial(make, tmp_path, monkeypatch):
     def flooded(band, east, north):
         return np.where(np.hypot(east, north) < 300, 0.01, 0.1)
@@ -69,12 +70,14 @@ def test_the_tutorial(make, tmp_path, monkeypatch):
     assert np.nanmean(change[distance > 350]) == pytest.approx(0, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_polarimetry_page(tmp_path, monkeypatch):
     assert follow("docs/polarimetry.md", tmp_path, monkeypatch) == ""
     with rasterio.open(tmp_path / "components.tif") as written:
         assert written.descriptions == ("SURFACE", "DOUBLE_BOUNCE", "VOLUME", "HELIX")
 
 
+@pytest.mark.slow
 def test_the_interferometry_page(tmp_path, monkeypatch):
     assert follow("docs/interferometry.md", tmp_path, monkeypatch) == ""
     with rasterio.open(next(tmp_path.glob("out/*displacement.tif"))) as written:

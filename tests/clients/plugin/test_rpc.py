@@ -70,6 +70,7 @@ def worst_error(dataset, swath, first_line=0, looks=(1, 1)):
         ),
     ],
 )
+@pytest.mark.slow
 def test_accuracy_at_full_size(make, kind, changes):
     sample = make(kind, sparse=True, polarizations=("HH",), **changes)
     dataset = gdal.Open(str(sample.entry))

@@ -72,6 +72,7 @@ TASKS = {
 
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("packing", ["folder", "stored", "deflated"])
+@pytest.mark.slow
 def test_each_byte_is_fetched_once(large_slc, tmp_path, monkeypatch, task, packing):
     monkeypatch.setenv("GDAL_CACHEMAX", "8")
     path, needed = large_slc[packing]

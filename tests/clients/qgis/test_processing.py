@@ -13,6 +13,7 @@ from support import cli, full_plugin, qgis_python, range_server, run, sibling
 from terrain import CENTRE, rewritten
 
 import gdal_ceos
+from gdal_ceos import _kernel
 from gdal_ceos.clients.plugin.installation import plugin_dir
 from gdal_ceos.model.vocabulary import VOCABULARY
 
@@ -132,7 +133,9 @@ def test_the_pure_zip_uses_what_is_installed(scene, tmp_path, helper):
     packed, options = scene
     convert = installed(tmp_path, lambda path: cli("qgis-plugin", path))
     if helper == "wheel":
-        (tmp_path / "gdal_ceos").symlink_to(Path(gdal_ceos.__file__).parent)
+        # In an editable install, the kernel lies apart from the source.
+        shutil.copytree(Path(gdal_ceos.__file__).parent, tmp_path / "gdal_ceos")
+        shutil.copy(_kernel.__file__, tmp_path / "gdal_ceos")
     settings = {"GDAL_DRIVER_PATH": str(plugin_dir())} if helper == "driver" else {}
     done = convert(settings, input=packed, output=tmp_path / "a.tif", **options)
     assert_written(done, tmp_path / "a.tif", packed, **options)
