@@ -55,7 +55,7 @@ bool RecordSource::may_have_lost_lines() const {
     if (i == expected) expected = expect(all, i);
     const int64_t line = all.lines[i], count = flag_bytes(true);
     if (file_->read_at(records({line, line}).begin, count, record.data()) != count) break;
-    if (is_lost(record.data())) return true;
+    if (is_lost(line, record.data())) return true;
   }
   return false;
 }
@@ -153,7 +153,7 @@ void RecordSource::visit_directly(const Visit& visit, size_t first, size_t end,
 bool RecordSource::examine(int64_t line, Piece prefix, Piece samples) const {
   std::atomic<Finding>& finding = findings_[static_cast<size_t>(line)];
   if (prefix.count == 0) return finding == kLost;
-  const bool lost = is_lost(prefix.into);
+  const bool lost = is_lost(line, prefix.into);
   if (check(line, prefix.into, samples.into, samples.count)) {
     finding.store(lost ? kLost : kSound, std::memory_order_relaxed);
   }
@@ -176,7 +176,7 @@ void RecordSource::visit_as_batch(const Visit& visit, size_t first, size_t end,
     const std::byte* record = batch.get() + at;
     check(lines[i], record, record + offset, count);
     if (count > 0) std::memcpy(sink.place(i), record + offset, static_cast<size_t>(count));
-    sink.filled(i, visit.wants_lost_flags && is_lost(record));
+    sink.filled(i, visit.wants_lost_flags && is_lost(lines[i], record));
   }
 }
 
@@ -193,9 +193,12 @@ int64_t RecordSource::flag_bytes(bool with_lost) const {
   return count;
 }
 
-bool RecordSource::is_lost(const std::byte* record) const {
+bool RecordSource::is_lost(int64_t line, const std::byte* record) const {
   const Word lost = layout_.lost;
-  return lost.present() && big_endian_word(record + lost.offset) == lost.value;
+  if (!lost.present()) return false;
+  const int64_t in_file = layout_.first_line + line;
+  if (in_file < layout_.ground.begin || in_file >= layout_.ground.end) return true;
+  return big_endian_word(record + lost.offset) == lost.value;
 }
 
 bool RecordSource::check(int64_t line, const std::byte* record, const std::byte* samples,

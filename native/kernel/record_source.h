@@ -31,6 +31,8 @@ struct RecordLayout {
   Word counter;              // has this value in line 0, and then counts up or stays
   Word lost;                 // has this value in lines that are flagged as lost
   int64_t sound_lines = 2 * kMaxSide;  // of the file; bytes are lost after these
+  // The file's lines that show ground. Where there is a `lost` flag, the others count as lost.
+  Span ground{0, 2 * kMaxSide};
 };
 
 class RecordSource final : public Source {
@@ -54,7 +56,7 @@ class RecordSource final : public Source {
   int64_t flag_bytes(bool with_lost) const;
   // False for a hole, whose other samples have yet to be seen.
   bool check(int64_t line, const std::byte* record, const std::byte* samples, int64_t count) const;
-  bool is_lost(const std::byte* record) const;
+  bool is_lost(int64_t line, const std::byte* record) const;
   [[noreturn]] void fail(int64_t line, const std::string& problem) const;
   [[noreturn]] void fail_missing(int64_t line) const;
 

@@ -26,6 +26,9 @@ RecordLayout layout_from(const Node& source) {
   layout.marker = word_from(source["marker"]);
   layout.counter = word_from(source["counter"]);
   layout.lost = word_from(source["lost"]);
+  if (const Node& ground = source["ground_lines"]; ground.given()) {
+    layout.ground = {ground.at(0).integer(), ground.at(1).integer()};
+  }
   if (source["shifted"].flag()) layout.sound_lines = source["lines_in_file"].integer();
   return layout;
 }

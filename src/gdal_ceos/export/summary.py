@@ -12,6 +12,14 @@ from ..reading.dataset import Dataset
 from ..reading.positions import outline
 
 _UNITS = {"spacing": " m", "wavelength": " m", "angle": " deg"}
+_NOTES = {
+    "CALIBRATION_NOTE": "Calibration",
+    "RADIOMETRY_NOTE": "Radiometry",
+    "QUALITY_NOTE": "Quality",
+    "SECONDARY_QUALITY_NOTE": "Secondary quality",
+    "PHASE_NOTE": "Phase",
+    "SIGN_CONVENTION": "Sign",
+}
 
 
 def _bounds(parts: list[Description]) -> Iterator[tuple[str, str]]:
@@ -31,7 +39,7 @@ def facts(dataset: Dataset) -> Iterator[tuple[str, str]]:
         if value is not None and value != ():
             unit = _UNITS.get(key.rpartition("_")[2], "")
             yield key.replace("_", " ").capitalize().replace(" id", " ID"), as_text(value) + unit
-    for key, label in (("CALIBRATION_NOTE", "Calibration"), ("RADIOMETRY_NOTE", "Radiometry")):
+    for key, label in _NOTES.items():
         if key in items:
             yield label, items[key]
     if not description.bands:

@@ -7,8 +7,8 @@ from .records.fields import parse_real
 from .records.markup import Element
 
 
-def ard_items(xml: Element) -> dict[str, str]:
-    """Of the acquisition. Resolution and looks there are those of the source, so they stay out."""
+def ard_quality(xml: Element) -> Quality:
+    """Read the facts. Resolution and looks there are those of the source, so they stay out."""
     noise = {}
     for element in xml.find_all("NoiseEquivalentSigma0"):
         noise[element.attributes.get("pol", "")] = parse_real(element.content)
@@ -20,4 +20,6 @@ def ard_items(xml: Element) -> dict[str, str]:
         near_incidence=min(xml.numbers("IncAngleNearRange"), default=None),
         far_incidence=max(xml.numbers("IncAngleFarRange"), default=None),
         orbit_source=xml.text("OrbitDataSource"),
-    ).items()
+        dem=xml.text("DEMReference"),
+        geoid=xml.text("EGMReference"),
+    )

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+# The worst comes first, as it speaks for a pair. RARR is ranging from the ground.
 _ORBITS = {
-    "PREDICTED": "PREDICT|RARR|TLE",
-    "ONBOARD": "ONBOARD|ON-BOARD|GPS|DOWNLINK|DETERMINED ORBIT",
+    "PREDICTED": "PREDICT|TLE",
+    "DETERMINED": "DETERMINED ORBIT|RARR",
+    "ONBOARD": "ONBOARD|ON-BOARD|GPS|DOWNLINK",
     "PRECISE": "PRECIS|DEFINITIVE|HIGH ACCURA",
 }
 _ORBIT_DOUBTS = {
     "PREDICTED": "a predicted orbit, so its position may be tens of metres out, or more",
+    # The figure is the 3 sigma of table 7.1-3 in JAXA's ALOS Data Users Handbook.
+    "DETERMINED": "an orbit determined by tracking from the ground, not the precise one, so its "
+    "position may be up to 150 m out",
     "ONBOARD": "the onboard orbit, so its position may be metres out",
 }
 
@@ -29,16 +34,26 @@ class Quality(NamedTuple):
     far_incidence: float | None = None
     orbit_source: str | None = None  # in the publisher's words
     cloud_cover: float | None = None  # per cent
+    sensor_gain: str | None = None  # HIGH or LOW
+    dem: str | None = None  # with which the publisher corrected the terrain
+    geoid: str | None = None
+    faults: tuple[str, ...] = ()  # what the publisher says against it, a sentence each
 
     @property
     def orbit_kind(self) -> str | None:
         text = (self.orbit_source or "").upper()
         return next((kind for kind, words in _ORBITS.items() if re.search(words, text)), None)
 
-    @property
-    def doubt(self) -> str | None:
-        found = _ORBIT_DOUBTS.get(self.orbit_kind or "")
-        return found and f"it was made with {found}"
+    def with_faults(self, *faults: str) -> Quality:
+        return self._replace(faults=(*self.faults, *faults))
+
+    def reported(self, path: str, warn: Callable[[str], None]) -> dict[str, str]:
+        """Warn of each fault and of a doubtful orbit, and return the metadata items."""
+        for fault in self.faults:
+            warn(f"{path}: {fault}")
+        if doubt := _ORBIT_DOUBTS.get(self.orbit_kind or ""):
+            warn(f"{path}: it was made with {doubt}")
+        return self.items()
 
     def items(self) -> dict[str, str]:
         sizes = {
@@ -56,4 +71,11 @@ class Quality(NamedTuple):
         if self.cloud_cover is not None:
             numbers["CLOUD_COVER"] = self.cloud_cover
         items = {key: f"{value:.6g}" for key, value in numbers.items()}
-        return items | ({"ORBIT_SOURCE": self.orbit_kind} if self.orbit_kind else {})
+        texts = {
+            "ORBIT_SOURCE": self.orbit_kind,
+            "SENSOR_GAIN": self.sensor_gain,
+            "PRODUCT_DEM": self.dem,
+            "PRODUCT_GEOID": self.geoid,
+            "QUALITY_NOTE": ". ".join(fault[0].upper() + fault[1:] for fault in self.faults),
+        }
+        return items | {key: text for key, text in texts.items() if text}

@@ -38,6 +38,8 @@ class RecordSource(NamedTuple):
     counter: tuple[int, int] | None = None
     shifted: bool = False  # bytes are lost or added after `lines_in_file` lines
     big_endian: bool = True
+    # The file's lines that show ground, as first and end. The others count as lost.
+    ground_lines: tuple[int, int] | None = None
 
 
 class DriverSource(NamedTuple):

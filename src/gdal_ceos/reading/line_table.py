@@ -37,6 +37,9 @@ def read_line_table(
             values = np.where((np.abs(values) > 1e8) & np.isfinite(as_float), as_float, values)
         columns[field.name] = values / _DIVISORS[field.unit] if field.unit in _DIVISORS else values
     lost = column(source.lost[0], 4) == source.lost[1] if source.lost else np.zeros(len(raw), bool)
+    if source.ground_lines:
+        in_file = source.first_line + np.array(rows, np.int64)
+        lost |= (in_file < source.ground_lines[0]) | (in_file >= source.ground_lines[1])
     columns = {"time": _times(columns, reference), "lost": lost} | columns
     table = np.empty(len(raw), [(name, values.dtype) for name, values in columns.items()])
     for name, values in columns.items():

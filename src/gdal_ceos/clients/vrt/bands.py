@@ -122,7 +122,12 @@ class BandWriter:
         flags = Input.nested(self._raw(source, "Int32", offset, 4, 1), 1, source.height)
         element = sourced_band("Byte")
         table = f"{lost - 1}:{valid},{lost}:0,{lost + 1}:{valid}"
-        add_source(element, flags, "ComplexSource", (0, 0, source.width, source.height), LUT=table)
+        # Lines that show no ground get no source, and so stay 0.
+        ground = source.ground_lines or (0, source.first_line + source.height)
+        top, bottom = (min(max(line - source.first_line, 0), source.height) for line in ground)
+        if top < bottom:
+            place, part = (0, top, source.width, bottom - top), (0, top, 1, bottom - top)
+            add_source(element, flags, "ComplexSource", place, part, LUT=table)
         return element
 
     def _derived(self, source: Source, step: Derivation) -> Element:

@@ -13,14 +13,13 @@ from typing import Any, NamedTuple
 from ...errors import FormatError, costing
 from ...model import radiometry
 from ...model.description import Band
-from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from ...model.sources import AngledSource, Derivation, FramedSource
 from .. import names
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues
-from ..sar.summary import summary_quality
+from ..sar.aist_quality import sidecar_quality
 from ..storage import File
 from .baselines import find_baselines
 from .rslc import aist_metadata, image_names, listed_as, read_sidecar
@@ -48,6 +47,11 @@ _LAYERS = {
 _CLASSES = {0: "land", 1: "outside the scene", 3: "sea", 150: "radar shadow", 255: "layover"}
 # The value that each of these has outside the scene, and nowhere else. The best comes first.
 _GUIDES = {"MASK": 1.0, "LOS_UP": 0.0, "Primary": 0.0, "Secondary": 0.0}
+_DATES = ("Primary", "Secondary")
+_SIGN = (
+    "not stated: AIST's document does not say whether a positive phase is motion towards the "
+    "satellite or away from it, and the phases are given as stored; check against known motion"
+)
 
 
 class AistGunw(NamedMission):
@@ -74,7 +78,7 @@ class AistGunw(NamedMission):
             layers["PHASE"] = layers["WRAPPED_PHASE"]._replace(title="")
 
         amplitudes = {}
-        for date in ("Primary", "Secondary"):
+        for date in _DATES:
             name = f"{sidecar.text(date + 'SceneID')}_GUNW_amp.tif"
             if file := find(name, name, f"{date.lower()} amplitude"):
                 found[date] = file
@@ -98,7 +102,10 @@ class AistGunw(NamedMission):
             files.append(baselines.file)
             records["BASELINES"] = lambda: {"pair": baselines.pairs}
         where = f"{sidecar.path}: CalibrationFactorDecibel"
-        baseline = sidecar.text("PerpendicularBaselineMeter")
+        items = sidecar_quality(sidecar, _DATES).reported(sidecar.path, request.warn)
+        items["SIGN_CONVENTION"] = _SIGN
+        if baseline := sidecar.text("PerpendicularBaselineMeter"):
+            items["PERPENDICULAR_BASELINE"] = baseline
         scene = Scene(
             metadata,
             (sidecar.path, *(file.path for file in files)),
@@ -107,14 +114,9 @@ class AistGunw(NamedMission):
                 request.asker, radiometry.JAXA_DETECTED, metadata.calibration_factor, where, None
             ),
             own_layers=layers,
-            items={"PERPENDICULAR_BASELINE": baseline} if baseline else {},
+            items=items,
             records=records,
             may_lack_bands=len(amplitudes) < 2,
-        )
-        orbits = [sidecar.text(f"{date}OrbitDataType") or "" for date in ("Primary", "Secondary")]
-        quality = Quality(orbit_source=" ".join(orbits))
-        scene = scene._replace(
-            items={**scene.items, **summary_quality(request, None, quality).items()}
         )
         return _with_angles(scene, found["LOS_UP"]) if "LOS_UP" in found else scene
 

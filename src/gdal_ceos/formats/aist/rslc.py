@@ -8,7 +8,6 @@ from ...errors import FormatError
 from ...model import radiometry
 from ...model.metadata import Metadata, direction_named, side_named
 from ...model.options import Options
-from ...model.quality import Quality
 from ...model.scene import Scene, radar_band
 from ...model.vocabulary import POLARIZATIONS
 from .. import names
@@ -16,8 +15,9 @@ from ..alos import palsar
 from ..delivered import Delivered, NamedMission, check_same_size, named_file
 from ..mission import Request
 from ..records.text import KeyValues, fold
+from ..sar.aist_quality import sidecar_quality
 from ..sar.delivery import Delivery
-from ..sar.summary import FLATTENED, summary_quality
+from ..sar.summary import FLATTENED
 from ..storage import File, Folder
 
 WAVELENGTH = 0.2360571
@@ -106,9 +106,7 @@ class AistRslc(NamedMission):
                 request.asker, radiometry.JAXA_COMPLEX, metadata.calibration_factor, where, None
             ),
             items={"PHASE_NOTE": FLATTENED}
-            | summary_quality(
-                request, None, Quality(orbit_source=sidecar.text("OrbitDataType"))
-            ).items(),
+            | sidecar_quality(sidecar).reported(sidecar.path, request.warn),
             records={"AIST": lambda: sidecar.items},
             may_lack_bands=len(images) < len(listed),
         )

@@ -133,7 +133,7 @@ class Alos2Geotiff(Mission):
             images.raster,
             _calibration(request, tables, images, history),
             own_layers=browse_layer(browse, images.raster),
-            items=summary_quality(request, summary).items()
+            items=summary_quality(summary).reported(request.entry.path, request.warn)
             | ({"RADIOMETRY_NOTE": COMPRESSED} if "3.1" in stem[-8:] else {}),
             records={"SUMMARY": lambda: summary.items} if summary else {},
             may_lack_bands=images.lacks_bands,

@@ -7,14 +7,19 @@ grid of its frame's reference scene and carries that scene's orbit, whatever its
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from datetime import timedelta
+from typing import ClassVar
 
 from ...errors import costing
+from ...model.metadata import Metadata
+from ...model.quality import Quality
 from ...model.radiometry import Formula
 from ...model.scene import Scene
 from .. import names
 from ..records.text import KeyValues
 from ..sar import acquisition
+from ..sar.aist_quality import sidecar_quality
 from ..sar.delivery import Delivery
 from ..sar.dialect import Dialect
 from ..sar.mission import SarMission
@@ -46,6 +51,7 @@ class Alos(SarMission):
     file_id = "AL1 PSR"
     scene_id = "ALPSR"
     dialect = Dialect(trailer=AlosTrailerDescriptor, signal=AlosSignalPrefix)
+    orbit_kinds: ClassVar[Mapping[str, str]] = {**SarMission.orbit_kinds, "1": "determined orbit"}
 
     def mode(self, delivery: Delivery) -> str | None:
         return MODES.get((delivery.product_id or "")[:1])
@@ -71,17 +77,27 @@ class Alos(SarMission):
             _corrected(formula, delivery, selection) if delivery.made_before(_NOTICE) else formula
         )
 
+    def quality(self, delivery: Delivery, metadata: Metadata, known: Quality) -> Quality:
+        sidecar = _aist_sidecar(delivery)
+        return sidecar_quality(sidecar, known=known) if sidecar else known
+
     def finished(self, scene: Scene, delivery: Delivery, selection: Selection) -> Scene:
-        folder, sidecars = delivery.request.folder, []
-        for file in folder.matching(names.RSLC.pattern) if delivery.level == "1.3" else ():
-            with costing("it is left out", delivery.request.warn):
-                sidecars += [each for each in [KeyValues(file)] if describes(each, delivery)]
-        if len(sidecars) != 1:
+        sidecar = _aist_sidecar(delivery)
+        if sidecar is None:
             return scene
         return scene._replace(
-            files=(*scene.files, sidecars[0].path),
-            records={**scene.records, "AIST": lambda: sidecars[0].items},
+            files=(*scene.files, sidecar.path),
+            records={**scene.records, "AIST": lambda: sidecar.items},
         )
+
+
+def _aist_sidecar(delivery: Delivery) -> KeyValues | None:
+    """Find the one _RSLC.txt that describes a level 1.3 scene."""
+    folder, sidecars = delivery.request.folder, []
+    for file in folder.matching(names.RSLC.pattern) if delivery.level == "1.3" else ():
+        with costing("it is left out", delivery.request.warn):
+            sidecars += [each for each in [KeyValues(file)] if describes(each, delivery)]
+    return sidecars[0] if len(sidecars) == 1 else None
 
 
 def _corrected(formula: Formula, delivery: Delivery, selection: Selection) -> Formula:

@@ -67,7 +67,7 @@ class Alos4Geotiff(Mission):
             calibration_factor=None if images.is_complex else factor,
         )
         members = (request.entry, *images.files.values(), summary)
-        quality = summary_quality(request, summary).items()
+        quality = summary_quality(summary).reported(request.entry.path, request.warn)
         return Scene(
             with_times(images.with_spacings(metadata), summary),
             tuple(dict.fromkeys(member.path for member in members if member)),

@@ -88,7 +88,7 @@ class Asf(Mission):
         scene = flattened.with_layers(scene, layers, angles, mask)
         return scene._replace(
             files=tuple(dict.fromkeys([*scene.files, *([summary.path] if summary else [])])),
-            items={**scene.items, **summary_quality(request, summary).items()},
+            items={**scene.items, **summary_quality(summary).reported(path, request.warn)},
             records={"SUMMARY": lambda: summary.items} if summary else {},
             may_lack_bands=True,  # nothing says how many it should have
         )

@@ -21,7 +21,7 @@ from ...model.scene import OwnLayer, Raster, Scene
 from ...model.sources import Derivation, FramedSource, Source
 from ...model.vocabulary import POLARIZATIONS
 from .. import names
-from ..ard import ard_items
+from ..ard import ard_quality
 from ..delivered import named_file
 from ..mission import Mission, Request
 from ..records.markup import Element, parse_xml
@@ -169,8 +169,10 @@ class _Delivery:
             request, {**absent, "MASK": mask, "LOCAL_INCIDENCE": angles, "DATE": dates}
         )
 
-        fill = next(iter(images.values())).nodata
-        fill = float(tile.year >= _FIRST_YEAR_OF_VERSION_2) if fill not in (0, 1) else fill or 0.0
+        # A redistributor may tag 0 as no data, and yet keep JAXA's fill of 1.
+        tagged = next(iter(images.values())).nodata
+        fill = float(tagged == 1 or tile.year >= _FIRST_YEAR_OF_VERSION_2)
+        nodata = 0.0 if tagged == 0 else fill
 
         def framed(image: Image) -> Source:
             if mask is None:
@@ -194,10 +196,11 @@ class _Delivery:
             )
         if mask:
             layers["MASK"] = flattened.mask_layer(partial(self._image, mask, "mask"), _CLASSES)
-        scene = flattened.flattened_scene(request, self._metadata(xml), images, fill, framed)
+        quality = ard_quality(xml).reported(xml.path, request.warn) if xml else {}
+        scene = flattened.flattened_scene(request, self._metadata(xml), images, nodata, framed)
         return self._with_headers(
             flattened.with_layers(scene, layers, described, mask, angles, dates)._replace(
-                items={**scene.items, "YEAR": str(tile.year), **(ard_items(xml) if xml else {})},
+                items={**scene.items, "YEAR": str(tile.year), **quality},
                 records={"SUMMARY": xml.as_fields} if xml else {},
                 may_lack_bands=bool(absent),
             )

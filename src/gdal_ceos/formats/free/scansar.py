@@ -15,7 +15,7 @@ from ...model.scene import Scene
 from ...model.vocabulary import POLARIZATIONS
 from .. import names
 from ..alos.palsar2 import MODES
-from ..ard import ard_items
+from ..ard import ard_quality
 from ..delivered import named_file, stated_scale
 from ..mission import Mission, Request
 from ..records.markup import Element, parse_xml
@@ -75,7 +75,7 @@ class Scansar(Mission):
                 partial(flattened.geotiff, request, mask), _CLASSES
             )
         return flattened.with_layers(scene, layers, summary, angles, mask)._replace(
-            items={**scene.items, **ard_items(xml)},
+            items={**scene.items, **ard_quality(xml).reported(path, request.warn)},
             records={"SUMMARY": xml.as_fields} if summary else {},
             may_lack_bands=len(files) < {"S": 1, "D": 2, "Q": 4}[named["count"]],
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
 
@@ -19,10 +19,9 @@ from .delivery import Delivery
 from .lines import Stretch
 from .records.leader import DataQuality, PlatformPosition, Radiometric
 from .selection import Selection
-from .summary import COMPRESSED, FLATTENED, summary_quality
+from .summary import summary_quality
 
 _IN_SLANT_RANGE = ("1.1", "1.2", "1.3", "SLC")
-_ORBIT_KINDS = {"0": "predicted", "1": "onboard", "2": "precise"}
 
 
 def read_metadata(delivery: Delivery, selection: Selection, stretch: Stretch | None) -> Metadata:
@@ -107,8 +106,10 @@ def _time_span(
     return start and same_pass(start, reference), end and same_pass(end, reference)
 
 
-def quality_items(delivery: Delivery, stretch: Stretch | None) -> dict[str, str]:
-    """With the warnings that a doubtful orbit and failed checks deserve."""
+def read_quality(
+    delivery: Delivery, stretch: Stretch | None, orbit_kinds: Mapping[str, str]
+) -> Quality:
+    """Read what the leader and the summary say. `orbit_kinds` explains the leader's code."""
     leader, data_set, quality = delivery.leader, delivery.data_set, Quality()
     if leader and data_set:
         measured, orbit = leader.record(DataQuality), leader.record(PlatformPosition)
@@ -119,7 +120,7 @@ def quality_items(delivery: Delivery, stretch: Stretch | None) -> dict[str, str]
             if is_slant
             else data_set.ground_range_resolution,
             azimuth_resolution=data_set.azimuth_resolution or measured.azimuth_resolution,
-            orbit_source=_ORBIT_KINDS.get((orbit and orbit.orbit_kind) or ""),
+            orbit_source=orbit_kinds.get((orbit and orbit.orbit_kind) or ""),
         )
         terms, spacing = (
             data_set.incidence_coefficients or (),
@@ -138,6 +139,4 @@ def quality_items(delivery: Delivery, stretch: Stretch | None) -> dict[str, str]
                 near, far = (math.degrees(power_series(terms, each / 1000)) for each in ranges)
                 if 5 < near <= far < 80:
                     quality = quality._replace(near_incidence=near, far_incidence=far)
-    items = summary_quality(delivery.request, delivery.summary, quality).items()
-    items |= {"PHASE_NOTE": FLATTENED} if delivery.level == "1.3" else {}
-    return items | ({"RADIOMETRY_NOTE": COMPRESSED} if delivery.level == "3.1" else {})
+    return summary_quality(delivery.summary, quality)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import ClassVar
 
@@ -11,6 +11,8 @@ from ...errors import FormatError, costing
 from ...geometry.locators import Surface
 from ...geometry.orbit import Orbit, OrbitError
 from ...model import radiometry
+from ...model.metadata import Metadata
+from ...model.quality import Quality
 from ...model.scene import Raster, Scene, Sensor, radar_band
 from ..ground_range import ground_range_sensor
 from ..image_file import line_records
@@ -19,19 +21,25 @@ from ..records.common import FileDescriptor, VolumeDescriptor
 from ..records.text import KeyValues
 from ..storage import File, Folder
 from . import acquisition, files
+from .calibration_lines import calibration_lines
 from .delivery import Delivery
 from .dialect import Dialect
 from .geometry import SarGeometry
 from .legacy_keys import legacy_items
 from .lines import Stretch
 from .map_record import MapRecord
-from .metadata import of_scan, quality_items, read_metadata
+from .metadata import of_scan, read_metadata, read_quality
 from .polynomial import checked_polynomial
 from .quicklook import preview_layers
 from .records.leader import MapProjection, PlatformPosition, Polynomials
 from .selection import Selection, select
+from .summary import COMPRESSED, FLATTENED
 
 _IN_GROUND_RANGE = ("1.5", "3.1")
+_NOTES: Mapping[str | None, dict[str, str]] = {
+    "1.3": {"PHASE_NOTE": FLATTENED},
+    "3.1": {"RADIOMETRY_NOTE": COMPRESSED},
+}
 
 
 class SarMission(Mission):
@@ -42,6 +50,8 @@ class SarMission(Mission):
     file_id: ClassVar[str]
     scene_id: ClassVar[str]
     dialect: ClassVar[Dialect] = Dialect()
+    # By the code in bytes 13-44 of the platform position record.
+    orbit_kinds: ClassVar[Mapping[str, str]] = {"0": "predicted", "1": "onboard", "2": "precise"}
 
     def mode(self, delivery: Delivery) -> str | None:
         raise NotImplementedError
@@ -62,6 +72,10 @@ class SarMission(Mission):
         if delivery.data_set is None:
             return acquisition.Radar()
         return acquisition.read_radar(delivery.data_set, zero_doppler=True, oversampled=False)
+
+    def quality(self, delivery: Delivery, metadata: Metadata, known: Quality) -> Quality:
+        """Add what only this family says of a product to what is `known`."""
+        return known
 
     def finished(self, scene: Scene, delivery: Delivery, selection: Selection) -> Scene:
         return scene
@@ -105,13 +119,20 @@ class SarMission(Mission):
         map_record = delivery.leader.record(MapProjection) if delivery.leader else None
         volume = delivery.volume.descriptor if delivery.volume else None
         legacy = legacy_items(volume, delivery.data_set, map_record, self.radar_band, len(images))
+        metadata = read_metadata(delivery, selection, stretch)._replace(
+            mission=self.satellite(delivery), sensor=self.sensor, mode=self.mode(delivery)
+        )
+        quality = read_quality(delivery, stretch, self.orbit_kinds)
+        quality = self.quality(delivery, metadata, quality)
+        if found := calibration_lines(delivery, selection):
+            quality = quality.with_faults(found.fault)
+            selection = selection._replace(ground_lines=found.ground)
+        reported = quality.reported(request.entry.path, request.warn)
         scene = Scene(
-            read_metadata(delivery, selection, stretch)._replace(
-                mission=self.satellite(delivery), sensor=self.sensor, mode=self.mode(delivery)
-            ),
+            metadata,
             delivery.paths([image.file for image in images.values()]),
             parts=selection.parts,
-            items=selection.items | legacy | quality_items(delivery, stretch),
+            items=selection.items | legacy | reported | _NOTES.get(delivery.level, {}),
             records=delivery.records(images),
             orbit=partial(_orbit_or_none, delivery),
             may_lack_bands=selection.may_lack_images,

@@ -27,6 +27,7 @@ class Selection(NamedTuple):
     overlapping: bool = False  # bursts one after another, which is no continuous grid
     may_lack_images: bool = False
     named_scan: tuple[str, int] | None = None  # the end of its files' names
+    ground_lines: tuple[int, int] | None = None  # as in RecordSource
 
     @property
     def image(self) -> SarImage:
@@ -34,7 +35,9 @@ class Selection(NamedTuple):
         return next(iter(self.images.values()))
 
     def source(self, image: SarImage) -> RecordSource:
-        return image.source._replace(first_line=self.first_line, height=self.lines)
+        return image.source._replace(
+            first_line=self.first_line, height=self.lines, ground_lines=self.ground_lines
+        )
 
 
 def select(delivery: Delivery, is_scansar: bool) -> Selection:

@@ -17,6 +17,8 @@ COMPRESSED = (
     "level 3.1 is filtered and its dynamic range is compressed, so bright and dark ground come "
     "out nearer to each other than they are; use level 1.1 or 1.5 for measurements"
 )
+_SRTM_LATITUDE = 60.0  # degrees north and south, beyond which it has no heights
+CORNERS = ("LeftTop", "RightTop", "RightBottom", "LeftBottom")
 
 
 def summary_stem(summary: KeyValues) -> str:
@@ -51,17 +53,23 @@ def with_times(metadata: Metadata, summary: KeyValues | None) -> Metadata:
     )
 
 
-def summary_quality(
-    request: Request, summary: KeyValues | None, known: Quality | None = None
-) -> Quality:
-    """Adds to what is `known`, and warns of a doubtful orbit and of failed checks."""
+def summary_quality(summary: KeyValues | None, known: Quality | None = None) -> Quality:
+    """Add the summary's orbit, failed checks, DEM and geoid to what is `known`."""
     quality = known or Quality()
-    if summary:
-        quality = quality._replace(
-            orbit_source=summary.text("Pds_OrbitDataPrecision") or quality.orbit_source
+    if summary is None:
+        return quality
+    quality = quality._replace(
+        orbit_source=summary.text("Pds_OrbitDataPrecision") or quality.orbit_source,
+        dem=summary.text("Pds_DigitalElevationModel"),
+        geoid=summary.text("Pds_GeoidModel"),
+    )
+    for rating in ("POOR", "NG"):
+        if failed := [key for key, text in summary.items.items() if text.upper() == rating]:
+            quality = quality.with_faults(f"the publisher rates it {rating} in {', '.join(failed)}")
+    latitudes = (summary.number(f"Img_ImageScene{corner}Latitude") or 0 for corner in CORNERS)
+    if "SRTM" in (quality.dem or "").upper() and max(map(abs, latitudes)) > _SRTM_LATITUDE:
+        quality = quality.with_faults(
+            "it reaches beyond 60 degrees of latitude, where its DEM (SRTM) ends; JAXA puts the "
+            "ground there at height 0, so relief is not corrected"
         )
-        if failed := [key for key, text in summary.items.items() if text.upper() == "POOR"]:
-            request.warn(f"{summary.path}: the publisher rates it POOR in {', '.join(failed)}")
-    if quality.doubt:
-        request.warn(f"{request.entry.path}: {quality.doubt}")
     return quality

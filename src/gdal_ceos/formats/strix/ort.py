@@ -13,7 +13,7 @@ from ...errors import FormatError, OptionError
 from ...model.metadata import direction_named, side_named
 from ...model.scene import OwnLayer, Raster, Scene, radar_band
 from .. import names
-from ..ard import ard_items
+from ..ard import ard_quality
 from ..delivered import Delivered, NamedMission, named_file, stated_scale
 from ..mission import Request
 from ..records.markup import Element, parse_xml
@@ -22,6 +22,7 @@ from ..sar.acquisition import wavelength_of
 from ..sar.quicklook import with_thumbnail
 from ..storage import File, Folder
 from .grd import metadata_in_name, polarization_of, quicklook_layer
+from .releases import known_faults
 
 _TITLES = {"sigma0": "sigma0", "gamma0": "gamma0, terrain-flattened"}
 _CLASSES = {
@@ -95,6 +96,8 @@ class StrixOrt(NamedMission):
             band = radar_band(polarization, image.source, 0)
             band = band._replace(description=f"{polarization} {own}", unit="m2/m2")
             samples = image.raster((band,), request.warn)
+        source_software = xml.section("SourceProcParam").text("SoftwareVersion")
+        quality = ard_quality(xml).with_faults(*known_faults(source_software, "ORT", named))
         scene = Scene(
             named._replace(
                 level="ORT",
@@ -110,7 +113,7 @@ class StrixOrt(NamedMission):
             samples,
             own_layers=layers | quicklook_layer(request, preview),
             records={"STRIX": xml.as_fields},
-            items=ard_items(xml),
+            items=quality.reported(xml.path, request.warn),
         )
         return with_thumbnail(scene, request, stem, polarization)
 
