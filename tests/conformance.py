@@ -34,7 +34,9 @@ class Twins:
 
     def __init__(self, make, folder, key):
         kind, options = LAYERS[key]
-        entry = make(kind, lines=290, pixels=310, lost_lines=(7, 100)).entry
+        # MOS's level 2 does not say where its lost lines lie, so they would only give a warning.
+        lost_lines = () if kind == "mos-l2" else (7, 100)
+        entry = make(kind, lines=290, pixels=310, lost_lines=lost_lines).entry
         self.product = product = gdal_ceos.open(entry, **options)
         spelled = ",".join(f"{name}={value}".upper() for name, value in options.items())
         self.name = f"CEOS_PRODUCT:{spelled}:{entry}".replace("::", ":")

@@ -95,6 +95,7 @@ def test_it_can_be_saved(make, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*has no map")
 @pytest.mark.parametrize("kind", ["alos2-l15", "alos2-l11", "mos-l0", "mos-l2"])
+@pytest.mark.filterwarnings("ignore:.*lines of its input were lost")
 def test_no_data_and_lost_lines_are_masked_unless_that_is_turned_off(make, kind):
     entry = make(kind, lost_lines=(3, 9)).entry
     product = gdal_ceos.open(entry)

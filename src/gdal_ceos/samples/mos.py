@@ -106,6 +106,10 @@ def _leader(spec: Spec, band: int) -> bytes:
         "sun_azimuth": 112.8,
         "input_cloud_cover": 3,
         "processed_cloud_cover": 3,
+        "input_quality": "GOOD",
+        "processed_quality": "GOOD",
+        "gain_switch_time": [{"hour": 99, "minute": 0, "second": 0}] * 4,
+        "configuration": "110",
     }
     projection: dict[str, Any] = {
         "input_pixels": 2048,

@@ -13,7 +13,7 @@ from ..storage import File
 from . import records as mos
 
 
-def _trailer_fields(file: File) -> dict[str, Any]:
+def trailer_fields(file: File) -> dict[str, Any]:
     """The document gives two type codes for the second record, so it is taken by its place."""
     first, *rest = walk(file)
     fields = first.read(mos.MosTrailerDescriptor).as_dict()
@@ -45,7 +45,7 @@ def scene_records(
         ("CEOS_MAP_PROJECTION", leaders, in_leader(mos.MosMapProjection)),
         ("CEOS_RADIOMETRIC", leaders, in_leader(mos.MosRadiometric)),
         ("CEOS_IMAGE", images, descriptor(mos.MosImageDescriptor)),
-        ("CEOS_TRAILER", trailers, _trailer_fields),
+        ("CEOS_TRAILER", trailers, trailer_fields),
     ):
         if files:
             records[name] = partial(by_band, files, read)

@@ -6,11 +6,11 @@ import math
 import re
 from datetime import datetime, timedelta
 from functools import partial
+from typing import NamedTuple
 
 from ...errors import FormatError, costing
 from ...model.description import Band
 from ...model.metadata import Metadata, direction_named
-from ...model.quality import Quality
 from ...model.scene import OwnLayer, Raster, Scene
 from ...model.sources import Derivation, RecordSource
 from ..headers import Leader
@@ -24,6 +24,7 @@ from . import records as mos
 from .domains import scene_records
 from .files import MosFiles, checked, identify
 from .map_record import georeference
+from .quality import scene_quality
 from .raw_placement import placed
 from .supplement import orbit_record, supplement_records
 
@@ -36,6 +37,12 @@ _BANDS = {
 }
 _RAW_PIXELS = 2048
 _MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
+
+
+class _Headers(NamedTuple):
+    scene: mos.SceneHeader
+    projection: mos.MosMapProjection
+    radiometric: mos.MosRadiometric | None
 
 
 class Mos(Mission):
@@ -85,7 +92,7 @@ class Mos(Mission):
         supplement = files.supplement(last_place) if is_raw else None
         members = (volume, *leaders.values(), *images.values(), *trailers.values(), supplement)
         headers = _read_leader(request, leaders)
-        ordered = set(re.findall("[1-4]", (headers and headers[0].bands) or "1234"))
+        ordered = set(re.findall("[1-4]", (headers and headers.scene.bands) or "1234"))
         missing = [] if alone else sorted(ordered - set(map(str, images)))
         if missing:
             request.warn(f"{request.entry.path}: band {', '.join(missing)} is missing or empty")
@@ -103,7 +110,15 @@ class Mos(Mission):
             ),
             may_lack_bands=bool(missing),
         )
-        scene = _with_leader(scene, request, *headers, first, supplement) if headers else scene
+        if headers:
+            scene = _with_leader(
+                scene, request, headers.scene, headers.projection, first, supplement
+            )
+            quality = scene_quality(
+                headers.scene, headers.radiometric, trailers, images, is_raw, request.warn
+            )
+            reported = quality.reported(request.entry.path, request.warn)
+            scene = scene._replace(items={**scene.items, **reported})
         brightness = OwnLayer("", partial(_brightness, scene))
         return scene._replace(own_layers={"BRIGHTNESS": brightness}, mean_layer="BRIGHTNESS")
 
@@ -118,15 +133,17 @@ def _brightness(scene: Scene) -> Raster:
     return scene.samples._replace(bands=tuple(bands))
 
 
-def _read_leader(
-    request: Request, leaders: dict[int, File]
-) -> tuple[mos.SceneHeader, mos.MosMapProjection] | None:
+def _read_leader(request: Request, leaders: dict[int, File]) -> _Headers | None:
     """Every band's leader describes the scene, so the first that is sound serves."""
     for file in leaders.values():
         with costing("it is left out", request.warn):
             checked(file, "LEAD")
             leader = Leader(file, request.warn)
-            return leader.need(mos.SceneHeader), leader.need(mos.MosMapProjection)
+            return _Headers(
+                leader.need(mos.SceneHeader),
+                leader.need(mos.MosMapProjection),
+                leader.record(mos.MosRadiometric),
+            )
     request.warn(f"{request.entry.path}: its leader is missing or empty: not georeferenced")
     return None
 
@@ -152,10 +169,6 @@ def _with_leader(
     if east is not None and north is not None and (east or north) and abs(north) <= 90:
         facts |= {"CENTER_LONGITUDE": east, "CENTER_LATITUDE": north}
     items = {key: str(value) for key, value in facts.items() if value is not None}
-    tenths = header.input_cloud_cover if is_raw else header.processed_cloud_cover
-    items |= Quality(
-        cloud_cover=10 * tenths if tenths is not None and 0 <= tenths <= 10 else None
-    ).items()
     if is_raw:
         raster = _roughly_placed(raster, request, header, projection, image, supplement)
     else:
