@@ -67,7 +67,7 @@ def _volume(spec: Spec, family: Family, members: list[tuple[str, str, int, int]]
         **dict.fromkeys(volumes, 1),
         character_set="A",
         format_document=family.document,
-        software_version="002.025",
+        software_version=family.software,
         physical_volume_id="SYNTHETIC",
         logical_volume_id=family.file_id.replace(" ", "")[:6] + made,
         volume_set_id=family.volume_set,

@@ -25,6 +25,7 @@ class Family(NamedTuple):
     attitude_bytes: int = 16384
     state_vectors: int = 28
     vector_interval: float = 60.0
+    software: str = "002.025"
 
     @property
     def stem(self) -> str:
@@ -97,6 +98,7 @@ def family_of(spec: Spec) -> Family:
         1056,
         (5000,),
         vector_interval=22.25,
+        software="015.004",
     )
 
 

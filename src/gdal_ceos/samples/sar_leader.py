@@ -34,7 +34,7 @@ NO_CONTENTS = {field.name: 0 for field in Contents.fields() if field.first > 180
 def descriptor_fields(family: Family, role: str) -> dict[str, Any]:
     return SELF_DESCRIPTION | {
         "format_document": family.document,
-        "software_version": "002.025",
+        "software_version": family.software,
         "file_number": 1,
         "file_id": family.file_id + role,
     }
@@ -138,7 +138,7 @@ def _summary(spec: Spec, family: Family, swath: Swath, grid: MapGrid | None) -> 
         "echo_tracker": "OFF",
         "prf": spec.line_rate * (1400 if is_strix else 1000),  # StriX resamples in azimuth
         "processing_facility": "SYNTHETIC",
-        "processing_version": "002.025",
+        "processing_version": family.software,
         "product_level": spec.level,
         "product_type": "STANDARD GEOCODED IMAGE" if grid else "BASIC IMAGE",
         "azimuth_looks": 2.0 if grid else 1.0,

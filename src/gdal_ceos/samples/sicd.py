@@ -98,6 +98,7 @@ def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
             "RadarMode": {"ModeType": "STRIPMAP", "ModeID": spec.mode + "LR"[spec.right_looking]},
             "Classification": "UNCLASSIFIED",
         },
+        "ImageCreation": {"Application": "Synthetic 2.2.2"},
         "ImageData": {"PixelType": "RE32F_IM32F", **size, "FirstRow": 0, "FirstCol": 0}
         | {"FullImage": size, "SCPPixel": {"Row": row, "Col": column}},
         "GeoData": {

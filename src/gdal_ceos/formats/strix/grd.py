@@ -26,6 +26,7 @@ from ..records.times import parse_time
 from ..sar.acquisition import wavelength_of
 from ..sar.quicklook import with_thumbnail
 from ..storage import File
+from .releases import known_faults
 from .slc import ALPHA_CAVEAT, MODES, satellite_in
 
 _FORMULA = radiometry.Formula("SIGMA0", lambda factor: factor**-2, (0.01, 1e6))
@@ -95,7 +96,6 @@ class StrixGrd(NamedMission):
             incidence = cache(partial(_incidence, request, xml, raster))
         where = f"{xml.path}: calibrationFactor"
         preview = named_file(request, f"{stem}_quicklook.tif")
-        _warn_of_early_software(request, xml)
         scene = Scene(
             metadata,
             tuple(each.path for each in (request.entry, file, preview) if each),
@@ -110,12 +110,15 @@ class StrixGrd(NamedMission):
             sensor=partial(ground_range_sensor, request, raster, partial(_orbit, xml))
             if _has_orbit(xml, raster)
             else None,
-            items=_quality(xml, vendor).items(),
+            items=_quality(xml, vendor, metadata).reported(xml.path, request.warn),
         )
         return with_thumbnail(scene, request, stem, polarization)
 
 
-def _quality(xml: Element, vendor: dict[str, str]) -> Quality:
+def _quality(xml: Element, vendor: dict[str, str], metadata: Metadata) -> Quality:
+    faults = known_faults(xml.text("processorVersion"), "GRD", metadata)
+    if fold(xml.text("acquisitionType") or "") == "calibration":
+        faults += ("its acquisition is of type CALIBRATION, and not a nominal one",)
     values = {fold(key): parse_real(value) for key, value in vendor.items()}
     return Quality(
         noise={"": values.get("neszmaximumpower")},
@@ -125,22 +128,8 @@ def _quality(xml: Element, vendor: dict[str, str]) -> Quality:
         azimuth_looks=xml.number("numberOfAzimuthLooks"),
         near_incidence=xml.number("minimumIncidenceAngle"),
         far_incidence=xml.number("maximumIncidenceAngle"),
+        faults=faults,
     )
-
-
-def _warn_of_early_software(request: Request, xml: Element) -> None:
-    """The release notes number each version twice, as 0.13.0 and as 011.000."""
-    text = xml.text("processorVersion") or ""
-    found = re.fullmatch(r"[vV]?(\d{1,3})\.(\d{1,3})(\.\d{1,3})?", text)
-    if found is None or (found[3] and int(found[1])):
-        return
-    number, mended = (int(found[2]), (13, 14)) if found[3] else (int(found[1]), (11, 12))
-    if number < mended[1]:
-        fault = "faults in its geolocation" if number < mended[0] else "a shift of under a pixel"
-        request.warn(
-            f"{xml.path}: it was made by version {text}, for which Synspective's release notes "
-            f"list {fault}; versions from 2024-04-22 on have none"
-        )
 
 
 def quicklook_layer(request: Request, file: File | None) -> dict[str, OwnLayer]:

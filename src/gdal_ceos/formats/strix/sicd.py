@@ -26,6 +26,7 @@ from ..sar.acquisition import wavelength_of
 from ..sar.quicklook import with_thumbnail
 from ..storage import File
 from .grd import metadata_in_name, polarization_of
+from .releases import known_faults
 from .slc import ALPHA_CAVEAT, MODES, satellite_in
 
 if TYPE_CHECKING:
@@ -120,6 +121,7 @@ class StrixSicd(NamedMission):
         stated_polarization = (xml.text("TxRcvPolarizationProc") or "").replace(":", "")
         band = radar_band(polarization_of(metadata, stated_polarization, file.path), source)
         widths = (xml.section("Grid").section(axis).number("ImpRespWid") for axis in ("Row", "Col"))
+        version = xml.section("ImageCreation").text("Application")
         scene = Scene(
             metadata,
             (file.path,),
@@ -132,7 +134,9 @@ class StrixSicd(NamedMission):
             line_time=line_time,
             sensor=lambda: Sensor(model, (range(height),)),
             lines_run_in_range=True,
-            items=Quality(range_resolution=next(widths), azimuth_resolution=next(widths)).items(),
+            items=Quality(range_resolution=next(widths), azimuth_resolution=next(widths))
+            .with_faults(*known_faults(version, "SICD", metadata))
+            .reported(file.path, request.warn),
         )
         return with_thumbnail(scene, request, file.name.rpartition(".")[0], band.name)
 

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import re
 
+from ...model.metadata import Metadata
+from ...model.quality import Quality
 from ...model.radiometry import Formula, in_decibels
 from ..sar.delivery import Delivery
 from ..sar.mission import SarMission
 from ..sar.selection import Selection
+from .releases import known_faults
 
 MODES = {"SM": "Stripmap", "SL": "Sliding Spotlight", "ST": "Staring Spotlight"}
 ALPHA_CAVEAT = (
@@ -36,6 +39,12 @@ class Strix(SarMission):
 
     def mode(self, delivery: Delivery) -> str | None:
         return MODES.get((delivery.product_id or "")[:2])
+
+    def quality(self, delivery: Delivery, metadata: Metadata, known: Quality) -> Quality:
+        software = delivery.volume.descriptor.software_version if delivery.volume else None
+        if not software and delivery.data_set:
+            software = delivery.data_set.processing_version
+        return known.with_faults(*known_faults(software, "CEOS", metadata))
 
     def formula(self, delivery: Delivery, selection: Selection) -> Formula:
         # The manual gives no typical factor, so only a blank, a zero or an absurd one is refused.
