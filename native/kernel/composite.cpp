@@ -21,16 +21,40 @@ JoinedSource::JoinedSource(int64_t width, int64_t height, Sample sample, std::ve
 void JoinedSource::decode(Span lines, Span columns, std::byte* into) const {
   const int64_t size = size_of(sample()), pitch = columns.size() * size;
   fill_samples(sample(), fill_, lines.size() * columns.size(), into);
+  std::vector<std::pair<Span, Span>> covered;
   for (const auto& [source, left, top] : pieces_) {
     const Span down = common(lines, {top, top + source->height()});
     const Span across = common(columns, {left, left + source->width()});
     if (down.size() <= 0 || across.size() <= 0) continue;
     std::byte* first =
         into + (down.begin - lines.begin) * pitch + (across.begin - columns.begin) * size;
-    Request request = rectangle({down.begin - top, down.end - top},
-                                {across.begin - left, across.end - left}, first, size);
-    request.output.line_stride = pitch;
+    const bool overlaps = std::any_of(covered.begin(), covered.end(), [&](const auto& earlier) {
+      return common(earlier.first, down).size() > 0 && common(earlier.second, across).size() > 0;
+    });
+    covered.emplace_back(down, across);
+    const int64_t row = across.size() * size;
+    std::vector<std::byte> above(static_cast<size_t>(overlaps ? down.size() * row : 0));
+    Request request =
+        rectangle({down.begin - top, down.end - top}, {across.begin - left, across.end - left},
+                  overlaps ? above.data() : first, size);
+    request.output.line_stride = overlaps ? row : pitch;
     read_stored(*source, request);
+    for (int64_t y = 0; overlaps && y < down.size(); ++y) {
+      overlay(above.data() + y * row, across.size(), first + y * pitch);
+    }
+  }
+}
+
+void JoinedSource::overlay(const std::byte* samples, int64_t count, std::byte* into) const {
+  const auto size = static_cast<size_t>(size_of(sample()));
+  std::vector<std::byte> blank(size);
+  fill_samples(sample(), fill_, 1, blank.data());
+  for (int64_t i = 0; i < count; ++i, samples += size, into += size) {
+    // A NaN has many bit patterns, so its bytes do not tell.
+    float real = 0;
+    if (sample() == Sample::Float32) std::memcpy(&real, samples, sizeof real);
+    if (std::isnan(real) || std::memcmp(samples, blank.data(), size) == 0) continue;
+    std::memcpy(into, samples, size);
   }
 }
 

@@ -8,7 +8,8 @@
 namespace ceos {
 
 // Pieces of one type side by side: the segments of a file, or the tiles of a mosaic.
-// Where there is none, samples have the value `fill`.
+// Where there is none, samples have the value `fill`. Where pieces overlap, the later one lies on
+// top, except where it holds that value itself.
 class JoinedSource final : public DecodedSource {
  public:
   struct Piece {
@@ -23,6 +24,9 @@ class JoinedSource final : public DecodedSource {
 
  private:
   void decode(Span lines, Span columns, std::byte* into) const override;
+
+  // Copies those of `count` samples that are not fill.
+  void overlay(const std::byte* samples, int64_t count, std::byte* into) const;
 
   std::vector<Piece> pieces_;
   double fill_;

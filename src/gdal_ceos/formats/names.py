@@ -65,7 +65,8 @@ _TILE = r"(?P<tile>[NS]\d\d[EW]\d{3})_(?P<year>J?\d\d(?:\d\d)?)"
 _MODE = r"(?:_(?P<mode>[A-Z][A-Z0-9_]{2}[SDQ][AD][LR]))?"
 MOSAIC_XML = Name(rf"{_TILE}{_MODE}\.XML", ("METADATA", "<"))
 MOSAIC_MEMBER = _raster(
-    rf"{_TILE}_(?P<layer>SL_[HV]{{2}}|DATE|LINCI|MASK|C){_MODE}(?P<ending>{_TIFF}|\.HDR)?"
+    rf"{_TILE}_(?P<layer>SL_[HV]{{2}}|(?:SL_)?(?:DATE|LINCI|MASK)|C)"
+    rf"{_MODE}(?P<ending>{_TIFF}|\.HDR)?"
 )
 MOSAIC_ARCHIVE = _raster(rf"{_TILE}_(?:MOS|FNF)[A-Z0-9_]*\.(?:TAR\.GZ|TGZ|TAR|ZIP)")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 
 from ..errors import FormatError, OptionError
 from ..geometry.arithmetic import near_longitude
@@ -25,8 +26,9 @@ _FINEST = 200  # cells along the side of one of the product's pixels
 
 def middle_of(strips: Sequence[Strip]) -> Point:
     places = [place for strip in strips for place in strip.outline]
-    east = sum(near_longitude(x, places[0][0]) for x, _ in places) / len(places)
-    return near_longitude(east, 0), sum(y for _, y in places) / len(places)
+    # Each longitude follows on from the last, as a joined mosaic may span over 180 degrees.
+    easts = accumulate((x for x, _ in places), lambda last, x: near_longitude(x, last))
+    return near_longitude(sum(easts) / len(places), 0), sum(y for _, y in places) / len(places)
 
 
 class Layout:

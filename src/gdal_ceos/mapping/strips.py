@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import OptionError
@@ -76,7 +77,10 @@ class Strip:
     def metres(self) -> tuple[float, float]:
         """Its width and height on the ground."""
         first, second, _, last = self.corners
-        return ground_distance(first, second), ground_distance(first, last)
+        chord = ground_distance(first, second)
+        # Only in a mosaic of a continent or more is the way along the edge much longer.
+        along = sum(ground_distance(*step) for step in pairwise(self.outline[: self.steps + 1]))
+        return along if along > 1.01 * chord else chord, ground_distance(first, last)
 
     @property
     def pixel_count(self) -> float:

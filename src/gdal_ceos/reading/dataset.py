@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import CeosWarning, OptionError
+from ..formats.names import MOSAIC_MEMBER, MOSAIC_XML
 from ..model.description import Band
 from ..model.layers import layer_names
+from ..model.paths import name_of
 from ..opening import open_dataset
 from .filesystems import FileSystem
 from .forks import holding_forks
@@ -107,7 +109,12 @@ class Dataset:
         bands = self.description.bands
         if not bands:
             choices = "\n  ".join(name for name, _ in self.description.subdatasets)
-            raise OptionError(f"{self.path}: it has no bands of its own; open one of\n  {choices}")
+            files = [name_of(part.path) for part in self.scene.parts]
+            are_tiles = all(MOSAIC_XML.match(each) or MOSAIC_MEMBER.match(each) for each in files)
+            joining = "give CRS=AUTO to join its tiles, or " if files and are_tiles else ""
+            raise OptionError(
+                f"{self.path}: it has no bands of its own; {joining}open one of\n  {choices}"
+            )
         if wanted is None:
             return list(bands)
         by_key = {key: b for n, b in enumerate(bands, 1) for key in (b.name.upper(), str(n))}

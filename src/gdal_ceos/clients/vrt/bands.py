@@ -66,7 +66,11 @@ class BandWriter:
         element = sourced_band(data_type, source.fill if has_fill else None)
         for part, left, top in source.pieces:
             piece = Input.nested(self._stored(part), part.width, part.height)
-            add_source(element, piece, to=(left, top, part.width, part.height))
+            place = (left, top, part.width, part.height)
+            if has_fill:  # Where pieces overlap, the fill of one must let the other show through.
+                add_source(element, piece, "ComplexSource", place, NODATA=source.fill)
+            else:
+                add_source(element, piece, to=place)
         return element
 
     def _framed(self, source: FramedSource) -> Element:

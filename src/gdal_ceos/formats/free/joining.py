@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from ...errors import FormatError, OptionError
 from ...geometry.map_grid import MapGrid
 from ...model.description import Band
+from ...model.radiometry import Asker
 from ...model.scene import Raster, Scene
 from ...model.sources import JoinedSource, Piece
+from ...model.vocabulary import POLARIZATIONS
 
 _OF_EACH_TILE = ("scene_id", "product_id", "mode", "pass_direction", "look_side", "wavelength")
 
 
-def joined_scene(scenes: Sequence[Scene], path: str) -> Scene:
-    """It has the layers that all of them have."""
-    first = scenes[0]
+def joined_scene(scenes: Sequence[Scene], asker: Asker) -> Scene:
+    """Join the layers that all the tiles have. Where two overlap, the later lies on top."""
+    first, path = scenes[0], asker.path
 
     def join(load: Callable[[Scene], Raster | None]) -> Raster:
         return _joined([raster for scene in scenes if (raster := load(scene))], path)
@@ -31,8 +34,17 @@ def joined_scene(scenes: Sequence[Scene], path: str) -> Scene:
     }
     every = [scene.metadata for scene in scenes]
     differing = {key: None for key in _OF_EACH_TILE if len({getattr(m, key) for m in every}) > 1}
+    counts = Counter(name for each in every for name in each.polarizations)
+    polarizations = tuple(name for name in POLARIZATIONS if name in counts)
+    for name in polarizations:
+        if counts[name] < len(scenes) and name in (asker.options.polarization or polarizations):
+            asker.warn(
+                f"{path}: only {counts[name]} of its {len(scenes)} tiles have {name}; the others "
+                "are no data in that band"
+            )
     metadata = first.metadata._replace(
-        **differing,  # type: ignore[arg-type]
+        polarizations=polarizations,
+        **differing,
         start_time=min((m.start_time for m in every if m.start_time), default=None),
         end_time=max((m.end_time for m in every if m.end_time), default=None),
     )
@@ -71,7 +83,22 @@ def _joined(rasters: Sequence[Raster], path: str) -> Raster:
         if not model.derivation and model.nodata is not None:
             joined = joined._replace(fill=model.nodata)
         bands.append(model._replace(source=joined))
+    if all(band.name in POLARIZATIONS for band in bands):
+        bands.sort(key=lambda band: POLARIZATIONS.index(band.name))
     return Raster(width, height, tuple(bands), grid)
+
+
+def _west_edge(edges: Sequence[float], tile_width: float, path: str) -> float:
+    """Choose where the whole starts, from the tiles' sorted west edges. All are in degrees."""
+    # It starts after the widest gap between the tiles, which may be the antimeridian.
+    gaps = zip(edges, [edges[-1] - 360, *edges], strict=False)
+    west, before = max(gaps, key=lambda gap: gap[0] - gap[1])
+    span = 360 - (west - before) + tile_width
+    if round(span, 6) >= 360:
+        raise OptionError(f"{path}: its tiles go right round the world; join them in two parts")
+    # A map of over half the world is cut at the antimeridian if it can be, as world CRSs are.
+    ends_there = round(edges[-1] + tile_width - edges[0], 6) < 360
+    return edges[0] if round(span, 6) > 180 and ends_there else west
 
 
 def _places(rasters: Sequence[Raster], path: str) -> tuple[MapGrid, list[tuple[int, int]]]:
@@ -80,10 +107,8 @@ def _places(rasters: Sequence[Raster], path: str) -> tuple[MapGrid, list[tuple[i
     if len(grids) < len(rasters):
         raise FormatError(f"{path}: one of its tiles is not georeferenced")
     _, step, _, _, _, down = grids[0].geotransform
-    # The whole starts after the widest gap between the tiles, which may be the antimeridian.
     edges = sorted(grid.geotransform[0] for grid in grids)
-    gaps = zip(edges, [edges[-1] - 360, *edges], strict=False)
-    west = max(gaps, key=lambda gap: gap[0] - gap[1])[0]
+    west = _west_edge(edges, step * rasters[0].width, path)
     north = max(grid.geotransform[3] for grid in grids)
     places = []
     for raster, grid in zip(rasters, grids, strict=True):
@@ -91,6 +116,9 @@ def _places(rasters: Sequence[Raster], path: str) -> tuple[MapGrid, list[tuple[i
         column, row = (x - west) % 360 / step, (y - north) / down
         drift = abs(a / step - 1) * raster.width + abs(e / down - 1) * raster.height
         if b or d or drift + abs(column - round(column)) + abs(row - round(row)) > 0.05:
-            raise OptionError(f"{path}: its tiles do not lie on one grid, so they cannot be joined")
+            raise OptionError(
+                f"{path}: its tiles do not lie on one grid, so they cannot be joined: the one "
+                f"with its north-west corner at {x:g}°, {y:g}° is off the grid of the first"
+            )
         places.append((round(column), round(row)))
     return grids[0]._replace(geotransform=(west, step, 0.0, north, 0.0, down)), places

@@ -6,6 +6,8 @@ A tile is a degree square, named after its north-west corner. Dates are UTC.
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
@@ -118,11 +120,24 @@ class Mosaic(Mission):
             )
         if len(tiles) > MAX_TILES:
             raise OptionError(f"{asker.path}: over the limit of {MAX_TILES} tiles")
-        return joined_scene([_Delivery(*pair).scene() for pair in tiles.items()], asker.path)
+        scenes = [(tile.name, _Delivery(request, tile).scene()) for request, tile in tiles.items()]
+        if repeated := [name for name, n in Counter(name for name, _ in scenes).items() if n > 1]:
+            asker.warn(
+                f"{asker.path}: {len(repeated)} of its tiles, such as {repeated[0]}, come in "
+                "several modes or releases; each pixel is from the one with the most "
+                "polarisations that has data there"
+            )
+            # All of a pixel's polarisations are then of one date.
+            scenes.sort(key=lambda pair: len(pair[1].metadata.polarizations))
+        return joined_scene([scene for _, scene in scenes], asker)
 
 
 def _rank(file: File) -> tuple[bool, bool, str]:
-    return file.name.upper().endswith(".HDR"), "_SL_" not in file.name.upper(), file.name
+    return (
+        file.name.upper().endswith(".HDR"),
+        not re.search("(?i)_SL_[HV]{2}", file.name),
+        file.name,
+    )
 
 
 class _Delivery:
@@ -143,6 +158,10 @@ class _Delivery:
         name = self._tile.file_name(layer)
         return named_file(self._request, f"{name}.tif") or named_file(self._request, name)
 
+    def _ancillary(self, layer: str) -> File | None:
+        """Find a layer, also under the prefix "sl_" that Digital Earth Africa gives them all."""
+        return self._file(layer) or self._file(f"sl_{layer}")
+
     def _open(self, file: File, layer: str) -> Image:
         if "." in file.name:
             return flattened.geotiff(self._request, file)
@@ -162,7 +181,7 @@ class _Delivery:
             request.warn(f"{described.path}: it is empty, so the times are only those of the year")
             described = None
         xml = parse_xml(read_text(described), described.path) if described else None
-        mask, angles, dates = map(self._file, ("mask", "linci", "date"))
+        mask, angles, dates = map(self._ancillary, ("mask", "linci", "date"))
         expected = "HH" if self._satellite.mission == "JERS-1" or "S" in tile.mode[3:4] else "HH HV"
         absent = {name: None for name in expected.split() if name not in images}
         flattened.warn_of_absent(
