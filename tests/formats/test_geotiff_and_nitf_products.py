@@ -189,8 +189,10 @@ def test_sicd(make, right):
     assert product.records["SICD"]["CollectionInfo"]["RadarMode"]["ModeID"] == "SM" + "LR"[right]
     assert product.metadata.look_side == ("RIGHT" if right else "LEFT")
 
-    truth = swath.ground(250, 30 if right else 170, 3000)
-    assert metres_between(product.pixel_to_ground(30, 250, 3000), truth) < 0.05
+    # SICD has one Doppler rate for all heights, which with a squint moves high ground a little.
+    for height, bound in ((120, 0.05), (3000, 0.25)):
+        truth = swath.ground(250, 30 if right else 170, height)
+        assert metres_between(product.pixel_to_ground(30, 250, height), truth) < bound
     row, _ = sarkit.sicd.scene_to_image(tree, cartesian(*truth, 3000))[0]
     assert product.ground_to_pixel(*truth, 3000)[1] == pytest.approx(
         150 + row / swath.range_spacing, abs=0.01

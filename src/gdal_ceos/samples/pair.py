@@ -16,7 +16,7 @@ from .landscape import island
 from .sample import Sample
 from .sar import write_sar
 from .sar_family import family_of
-from .scatterers import focused, sighted
+from .scatterers import Centroid, focused, sighted
 from .scenery import Scenery, metres_from, place_at
 from .spec import Spec
 
@@ -29,6 +29,7 @@ class Date(NamedTuple):
     spec: Spec
     centroid: float  # Hz, beyond what the header says
     orbit_error: float = 0.0  # metres along the track
+    centroid_slope: float = 0.0  # Hz for each km of slant range
 
     @property
     def swath(self) -> Swath:
@@ -76,7 +77,8 @@ def images_of(first: Date, second: Date, scenery: Scenery) -> Iterator[Any]:
         speed = np.linalg.norm(own.flight.state(0.0)[1])
         seen = seen._replace(line=seen.line + date.orbit_error / speed * date.spec.line_rate)
         cell = own.range_spacing / swath.range_spacing * first.spec.line_rate / date.spec.line_rate
-        image = focused(own, seen, sizes * phasors / cell**0.5, date.spec.doppler + date.centroid)
+        centroid = Centroid(date.spec.doppler + date.centroid, date.centroid_slope)
+        image = focused(own, seen, sizes * phasors / cell**0.5, centroid)
         yield image + _NOISE**0.5 * speckle(*image.shape) * scenery.has_speckle
         phasors = np.where(scenery.has_changed(east, north), speckle(len(east)), phasors)
         height = height - scenery.subsidence(east, north)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,13 @@ class Sighted(NamedTuple):
     pixel: Any
     line: Any
     cycles: Any  # of the echo's delay: twice the range, in wavelengths
+
+
+class Centroid(NamedTuple):
+    """The Doppler frequency at the middle of the beam."""
+
+    middle: float  # Hz, at the swath's middle pixel
+    slope: float = 0.0  # Hz for each km of slant range
 
 
 def sighted(swath: Swath, points: Any) -> Sighted:
@@ -47,13 +55,21 @@ def _weights(count: int) -> tuple[Any, Any]:
     return np.round(frequencies * count).astype(int), taper
 
 
-def focused(swath: Swath, seen: Sighted, amplitudes: Any, centroid: float) -> Any:
-    """`centroid` is the Doppler frequency at the middle of the beam, in Hz."""
-    margin, carrier = 16, centroid / swath.flight.spec.line_rate
+def carrier_cycles(swath: Swath, centroid: Centroid, pixel: Any, line: Any) -> Any:
+    """Return the cycles by which the Doppler centroid has turned the phase since line 0."""
+    kilometres = (pixel - swath.pixels // 2) * swath.range_spacing / 1000
+    return (centroid.middle + centroid.slope * kilometres) * line / swath.flight.spec.line_rate
+
+
+def focused(swath: Swath, seen: Sighted, amplitudes: Any, centroid: Centroid) -> Any:
+    """Return the image in which each point has exp(-4πiR/λ) at its own place."""
+    margin, carrier = 16, partial(carrier_cycles, swath, centroid)
     lines, pixels = (-(-(count + 2 * margin) // 32) * 32 for count in (swath.lines, swath.pixels))
     x, y, width = _FINER * (seen.pixel + margin), _FINER * (seen.line + margin), _FINER * pixels
     kept = (x > 0) & (x < width - 1) & (y > 0) & (y < _FINER * lines - 1)
-    echoes = (amplitudes * np.exp(-2j * np.pi * (seen.cycles + carrier * seen.line)))[kept]
+    echoes = (amplitudes * np.exp(-2j * np.pi * (seen.cycles + carrier(seen.pixel, seen.line))))[
+        kept
+    ]
     x, y = x[kept], y[kept]
     index, x, y = y.astype(int) * width + x.astype(int), x % 1, y % 1
     index = np.concatenate([index, index + 1, index + width, index + width + 1])
@@ -66,4 +82,4 @@ def focused(swath: Swath, seen: Sighted, amplitudes: Any, centroid: float) -> An
     spectrum = np.fft.fft((real + 1j * imaginary).reshape(-1, width))[:, columns] * across
     image = np.fft.ifft2(np.fft.fft(spectrum, axis=0)[rows] * down[:, np.newaxis])
     image = image[margin : margin + swath.lines, margin : margin + swath.pixels]
-    return image * np.exp(2j * np.pi * carrier * np.arange(swath.lines))[:, np.newaxis]
+    return image * np.exp(2j * np.pi * carrier(*np.ogrid[: swath.lines, : swath.pixels][::-1]))

@@ -17,14 +17,30 @@ from .flight import Swath, cartesian, swaths_of
 from .markup import xml_elements
 from .sample import Sample
 from .sar_family import strix_stem
+from .scatterers import BAND, Centroid, carrier_cycles
 from .spec import Spec
 
 _LEAD = 6.0  # seconds from the start of the collection to the scene's centre
+_FREQUENCY = 9.65e9  # Hz
+_WAVELENGTH = 299_792_458 / _FREQUENCY
+_CENTROID = Centroid(300.0, 10.0)
 
 
-def write_sicd(folder: Path, spec: Spec) -> Sample:
-    (swath,) = swaths_of(spec._replace(lines=spec.pixels, pixels=spec.lines), 0.0310666)
-    content = {'SICD xmlns="urn:SICD:1.3.0"': _content(spec, swath)}
+def swath_of(spec: Spec) -> Swath:
+    """Return the true geometry, on a zero-Doppler grid whatever the centroid."""
+    turned = spec._replace(lines=spec.pixels, pixels=spec.lines, doppler=0.0)
+    return swaths_of(turned, _WAVELENGTH)[0]
+
+
+def write_sicd(
+    folder: Path, spec: Spec, centroid: Centroid = _CENTROID, sign: int = -1, image: Any = None
+) -> Sample:
+    """Write a stripmap whose Grid has this `sign` as its Sgn.
+
+    An `image` of the swath's lines and pixels, focused with a Sgn of -1, replaces the landscape.
+    """
+    swath = swath_of(spec)
+    content = {'SICD xmlns="urn:SICD:1.3.0"': _content(spec, swath, centroid, sign)}
     tree = etree.fromstring(xml_elements(content)).getroottree()
     tree.find("{*}ImageFormation").addnext(sicd.compute_scp_coa(tree))
     open_to_all = {"security": {"clas": "U"}}
@@ -38,17 +54,23 @@ def write_sicd(folder: Path, spec: Spec) -> Sample:
     with entry.open("wb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # elements that no reader here uses are left out
         with sicd.NitfWriter(file, metadata) as writer:
-            writer.write_image(_samples(spec, swath))
+            samples = _samples(spec, swath, centroid) if image is None else _turned(spec, image)
+            writer.write_image(samples if sign < 0 else samples.conj())
     return Sample(entry, (swath,))
 
 
-def _samples(spec: Spec, swath: Swath) -> Any:
+def _samples(spec: Spec, swath: Swath, centroid: Centroid) -> Any:
     if spec.scenery is None:
         return landscape.echoes("VV", range(spec.lines), spec.lines, spec.pixels, -60.0)
     lines = landscape.simulated(swath, "VV", range(swath.lines), -60.0, False)
-    # Column `pixels // 2` is the centre on either side.
+    cycles = carrier_cycles(swath, centroid, *np.ogrid[: swath.lines, : swath.pixels][::-1])
+    return _turned(spec, lines * np.exp(2j * np.pi * cycles))
+
+
+def _turned(spec: Spec, lines: Any) -> Any:
+    """Return the swath's lines as columns. Column `pixels // 2` is the centre on either side."""
     return np.ascontiguousarray(
-        (lines if spec.right_looking else np.roll(lines[::-1], 1 - len(lines) % 2, axis=0)).T
+        (lines if spec.right_looking else np.roll(lines[::-1], 1 - len(lines) % 2, axis=0)).T, "c8"
     )
 
 
@@ -68,8 +90,37 @@ def _polynomial(name: str, terms: Any) -> dict[str, Any]:
     return {f"{name} {attributes('order', (size - 1 for size in terms.shape))}": coefficients}
 
 
-def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
-    """An image on a grid of range and zero-Doppler time, focused at closest approach."""
+def _doppler_terms(spec: Spec, swath: Swath, centroid: Centroid) -> tuple[Any, Any]:
+    """Return DRateSFPoly, and the seconds from closest approach to the centre of aperture.
+
+    Both are in metres of range from the scene centre point. Near closest approach the range
+    follows R² = R₀² + DRSF·V²·t², and the Doppler frequency is -2 (dR/dt) / λ.
+    """
+    rows, column = np.linspace(0, max(swath.pixels, 100), 7), swath.lines // 2
+    metres = (rows - swath.pixels // 2) * swath.range_spacing
+    targets = cartesian(*swath.ground(rows, column, spec.reference_height), spec.reference_height)
+    sensors, velocities = swath.flight.state(swath.time(column) + np.array([-0.5, 0, 0.5]))
+    look, speed = sensors[1] - targets, np.linalg.norm(velocities[1])
+    scale = 1 + look @ (velocities[2] - velocities[0]) / speed**2
+    hertz = centroid.middle + centroid.slope * metres / 1000
+    delay = -hertz * _WAVELENGTH * np.linalg.norm(look, axis=1) / (2 * scale * speed**2)
+    return np.polyfit(metres, scale, 1)[::-1], np.polyfit(metres, delay, 2)[::-1]
+
+
+def _direction(spacing: float, sign: int, centre: float, offset: Any) -> dict[str, Any]:
+    """Return the spatial frequencies of a row or a column, in cycles a metre."""
+    return {
+        "SS": spacing,
+        "Sgn": f"{sign:+d}",
+        "ImpRespBW": BAND / spacing,
+        "KCtr": centre,
+        "DeltaK1": -0.5 / spacing,
+        "DeltaK2": 0.5 / spacing,
+    } | _polynomial("DeltaKCOAPoly", offset)
+
+
+def _content(spec: Spec, swath: Swath, centroid: Centroid, sign: int) -> dict[str, Any]:
+    """Describe an image on a grid of range and zero-Doppler time."""
     row, column, height = spec.lines // 2, spec.pixels // 2, spec.reference_height
     place = swath.ground(row, column, height)
     centre, time = cartesian(*place, height), float(swath.time(column))
@@ -79,6 +130,10 @@ def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
     # SICD's columns run against the flight when it looks left.
     forward = 1 if spec.right_looking else -1
     closest = [time + _LEAD, forward / spec.line_rate / np.linalg.norm(step)]
+    rate_scale, delay = _doppler_terms(spec, swath, centroid)
+    aperture = np.column_stack([delay, np.zeros_like(delay)])
+    aperture[0] += closest
+    hertz = np.array([[centroid.middle], [centroid.slope / 1000]])
     times = np.linspace(-_LEAD, _LEAD, 13)
     path = np.polynomial.polynomial.polyfit(times + _LEAD, swath.flight.state(times)[0], 5)
     angle = np.radians(swath.incidence(row, column))
@@ -113,13 +168,14 @@ def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
             },
         },
         "Grid": {"ImagePlane": "SLANT", "Type": "RGZERO"}
-        | _polynomial("TimeCOAPoly", [closest])
+        | _polynomial("TimeCOAPoly", aperture)
         | {
-            "Row": {"UVectECF": _xyz((centre - sensor) / distance), "SS": swath.range_spacing},
-            "Col": {
-                "UVectECF": _xyz(forward * velocity / np.linalg.norm(velocity)),
-                "SS": float(np.linalg.norm(step)),
-            },
+            "Row": {
+                "UVectECF": _xyz((centre - sensor) / distance),
+            }
+            | _direction(swath.range_spacing, sign, 2 / _WAVELENGTH, [[0.0]]),
+            "Col": {"UVectECF": _xyz(forward * velocity / np.linalg.norm(velocity))}
+            | _direction(float(np.linalg.norm(step)), sign, 0.0, hertz * closest[1]),
         },
         "Timeline": {
             "CollectStart": iso(spec.time - timedelta(seconds=_LEAD)),
@@ -148,7 +204,9 @@ def _content(spec: Spec, swath: Swath) -> dict[str, Any]:
             "RMAlgoType": "OMEGA_K",
             "ImageType": "INCA",
             "INCA": _polynomial("TimeCAPoly", closest)
-            | {"R_CA_SCP": distance, "FreqZero": 9.65e9}
-            | _polynomial("DRateSFPoly", [[0.91]]),
+            | {"R_CA_SCP": distance, "FreqZero": _FREQUENCY}
+            | _polynomial("DRateSFPoly", rate_scale[:, np.newaxis])
+            | _polynomial("DopCentroidPoly", hertz)
+            | {"DopCentroidCOA": "true"},
         },
     }

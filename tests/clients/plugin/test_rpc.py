@@ -99,7 +99,9 @@ def test_a_sicd(make):
     sample = make("strix-sicd", lines=400, pixels=300)
     ground = sample.swaths[0].ground(np.array([350.0]), 20, 4000)
     found = projected(gdal.Open(f"CEOS_PRODUCT:{sample.entry}"), *ground, [4000])
-    assert found[0] == pytest.approx((20.5, 350.5), abs=0.05)
+    assert found[0][1] == pytest.approx(350.5, abs=0.05)
+    # SICD has one Doppler rate for all heights, which with a squint moves high ground a little.
+    assert found[0][0] == pytest.approx(20.5, abs=0.15)
 
 
 def test_without_an_orbit_metadata_and_a_warning_say_so(make):
