@@ -143,6 +143,7 @@ Reader map_of(const std::string& layer, const std::string& filter = "") {
               {"looks", list({1, 1})},
               {"echo", record({{"wavelength", Node(0.24)},
                                {"lines_run_in_range", Node(0)},
+                               {"is_conjugate", Node(0)},
                                {"carrier", list({0.1, 0, 0})},
                                {"range_band", Node(1)}})}});
   Node tiles;

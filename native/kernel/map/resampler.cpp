@@ -91,6 +91,7 @@ bool Resampler::load(const Strip& strip, size_t input, const Box& box) {
   for (int64_t x = 0; carrier_.x != 0 && x < pixels.size(); ++x)
     by_pixel.push_back(turn(carrier_.x * static_cast<double>(x)));
   for (int64_t y = 0; y < lines.size(); ++y, first += pitch_) {
+    for (int64_t x = 0; echo.is_conjugate && x < pixels.size(); ++x) first[2 * x + 1] *= -1;
     const auto by_line = turn(carrier_.y * static_cast<double>(y));
     for (int64_t x = 0, end = pixels.size(); x < end; ++x) multiply(first + 2 * x, by_line);
     for (size_t x = 0; x < by_pixel.size(); ++x) multiply(first + 2 * x, by_pixel[x]);

@@ -8,6 +8,7 @@ Echo::Echo(const Node& description) {
   if (!description.given()) return;
   wavelength = description["wavelength"].number();
   lines_run_in_range = description["lines_run_in_range"].flag();
+  is_conjugate = description["is_conjugate"].flag();
   const Node& terms = description["carrier"];
   carrier = terms.at(0).number();
   carrier_slope = {terms.at(1).number(), terms.at(2).number()};

@@ -22,7 +22,7 @@ struct Echo {
   explicit Echo(const Node& description);
 
   double wavelength = 1;
-  bool lines_run_in_range = false;
+  bool lines_run_in_range = false, is_conjugate = false;
   Point carrier_slope;
   double carrier = 0, range_band = 1;
 };

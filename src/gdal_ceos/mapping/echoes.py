@@ -19,7 +19,8 @@ _WINDOW = 256  # samples on a side
 _LEAST_CORRELATION = 0.04
 
 
-def check_phase(scene: Scene, entry: str, what: str) -> None:
+def phase_refusal(scene: Scene) -> str | None:
+    """Say why its phase cannot be put on a map, in words that follow "this product is"."""
     mode = (scene.metadata.mode or "").upper()
     reasons = {
         "ScanSAR, whose bursts cannot be matched in phase": "SCANSAR" in mode
@@ -28,9 +29,12 @@ def check_phase(scene: Scene, entry: str, what: str) -> None:
         "in a spotlight mode, whose Doppler centroid sweeps through the image": "SPOT" in mode,
         "without a wavelength": not scene.metadata.wavelength,
     }
-    for reason, holds in reasons.items():
-        if holds:
-            raise OptionError(f"{entry}: there is no {what}, as this product is {reason}")
+    return next((reason for reason, holds in reasons.items() if holds), scene.phase.refusal)
+
+
+def check_phase(scene: Scene, entry: str, what: str) -> None:
+    if reason := phase_refusal(scene):
+        raise OptionError(f"{entry}: there is no {what}, as this product is {reason}")
 
 
 def _line_rate(scene: Scene) -> float | None:
@@ -60,9 +64,10 @@ def echo_of(gis: Gis, date: Dated) -> tuple[Echo, dict[str, str]]:
         "windows": [[x, y, x + across, y + down] for x, y in corners],
     }
     answer = gis.survey(question)
+    sign = -1 if scene.phase.is_conjugate else 1
     least = max(_LEAST_CORRELATION, 4 / math.sqrt(across * down))
     sums = [
-        (complex(real, imaginary) / power, x + across / 2, y + down / 2)
+        (complex(real, sign * imaginary) / power, x + across / 2, y + down / 2)
         for real, imaginary, power, (x, y) in zip(
             answer[::3], answer[1::3], answer[2::3], corners, strict=True
         )
@@ -79,7 +84,9 @@ def echo_of(gis: Gis, date: Dated) -> tuple[Echo, dict[str, str]]:
         carrier = middle - by_pixel * fmean(xs) - by_line * fmean(ys), by_pixel, by_line
     items = {"DOPPLER_CENTROID_SOURCE": "SAMPLES" if len(sums) > len(corners) / 2 else "HEADER"}
     items |= {"DOPPLER_CENTROID": f"{middle * rate:.1f}"} if rate else {}
-    return Echo(scene.metadata.wavelength or 1.0, scene.lines_run_in_range, carrier), items
+    wavelength = scene.phase.wavelength or scene.metadata.wavelength or 1.0
+    echo = Echo(wavelength, scene.lines_run_in_range, carrier)
+    return echo._replace(is_conjugate=scene.phase.is_conjugate), items
 
 
 def _cycles_near(phasor: complex, near: float) -> float:

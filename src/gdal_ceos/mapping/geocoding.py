@@ -53,6 +53,8 @@ def _with_added_layers(scene: Scene, asker: Asker) -> Scene:
     added, options = list(scene.added_layers), asker.options
     if options.layer == "GSLC":
         check_phase(scene, asker.path, "GSLC")
+    for caveat in scene.phase.caveats if processing.needs_phase(scene, options) else ():
+        asker.warn(f"{asker.path}: {caveat}")
     if scene.sensor:
         has_beta = options.layer == "GAMMA0_RTC" or (
             scene.calibration and "BETA0" in scene.calibration.layers

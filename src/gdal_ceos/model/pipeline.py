@@ -40,6 +40,7 @@ class Echo(NamedTuple):
     lines_run_in_range: bool
     carrier: tuple[float, float, float]  # cycles a sample in azimuth; its change by pixel and line
     range_band: float = 1.0  # the share of the sampled band that is kept
+    is_conjugate: bool = False  # whether the stored samples are conjugated before all else
 
 
 class MapStrip(NamedTuple):

@@ -28,6 +28,12 @@ def row_for(scene: Scene, options: Options) -> Layer:
     return row if not row.reads or options.layer in scene.added_layers else Layer("own")
 
 
+def needs_phase(scene: Scene, options: Options) -> bool:
+    """Say whether the layer is one that we make from the phase of complex samples."""
+    is_own = options.layer in scene.own_layers
+    return row_of(options.layer).needs in ("pair", "phase", "unwrapping") and not is_own
+
+
 def of_image(scene: Scene, entry: str, options: Options) -> Options:
     """Those that select the bands from which the layer is made."""
     row = row_for(scene, options)

@@ -102,6 +102,15 @@ class Sensor(NamedTuple):
     steady: tuple[range, ...]  # the runs of lines between jumps in range or in line rate
 
 
+class PhaseConvention(NamedTuple):
+    """What the phase of complex samples means. A target at range R has exp(-4πiR/λ) by default."""
+
+    is_conjugate: bool = False  # whether it has exp(+4πiR/λ)
+    wavelength: float | None = None  # m; λ, where that is not the middle of the processed band
+    refusal: str | None = None  # why the phase cannot be followed; it completes "this product is"
+    caveats: tuple[str, ...] = ()  # warnings for whoever uses the phase
+
+
 class Part(NamedTuple):
     """A scan, a burst, or one of several products."""
 
@@ -127,6 +136,7 @@ class Scene(NamedTuple):
     sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
     added_layers: tuple[str, ...] = ()  # those that a map, a DEM or a second date adds
     doppler: tuple[float, ...] = ()  # the header's centroid: Hz, by km of slant range
+    phase: PhaseConvention = PhaseConvention()
     twin: Scene | None = None  # a second date on the very same grid
     lines_run_in_range: bool = False  # as in a SICD; `slant_range` and `line_time` are then turned
     inputs: tuple[str, ...] = ()  # the files that the options name

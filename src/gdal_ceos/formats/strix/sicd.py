@@ -133,6 +133,8 @@ class StrixSicd(NamedMission):
             slant_range=slant_range,
             line_time=line_time,
             sensor=lambda: Sensor(model, (range(height),)),
+            doppler=model.doppler,
+            phase=model.phase,
             lines_run_in_range=True,
             items=Quality(range_resolution=next(widths), azimuth_resolution=next(widths))
             .with_faults(*known_faults(version, "SICD", metadata))

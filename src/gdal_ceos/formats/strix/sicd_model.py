@@ -23,6 +23,7 @@ from ...model.metadata import Metadata
 from ..records.markup import Element, without_declaration
 from ..records.text import decode
 from ..storage import File, FileStream
+from .sicd_phase import doppler_centroid, phase_convention
 
 # sarkit meets a missing or malformed element with whichever of these comes first.
 MODEL_FAILURES = (*NUMERICAL_FAILURES, AssertionError, AttributeError, LookupError, TypeError)
@@ -38,6 +39,11 @@ class SicdModel(Locator):
         self.load = sicd.XmlHelper(self._tree).load
         self._params = sicd.projection.MetadataParams.from_xml(self._tree)
         self.reference_height = float(self._params.SCP_HAE)
+        self.phase = phase_convention(self.load)
+        self.doppler = () if self.phase.refusal else doppler_centroid(self.load, self._middle())
+
+    def _middle(self) -> tuple[float, float]:
+        return self.image_coordinates(self._params.NumCols / 2, self._params.NumRows / 2)
 
     def image_coordinates(self, pixel: Number, line: Number) -> tuple[Number, Number]:
         """Metres from the scene centre point, in which all of SICD's polynomials are given."""
@@ -66,9 +72,15 @@ class SicdModel(Locator):
         return [(float(east), float(north)) for east, north in ground]
 
     def sights(self, points: Points) -> list[Sight]:
-        """SICD's contour of range and range rate is such a circle, at the centre of aperture."""
+        """Return SICD's contours of range and range rate, which are such circles.
+
+        The standard draws them at the centre of aperture. But a zero-Doppler grid holds a target at
+        its closest approach, and its phase is that of the range then, so it is seen from there.
+        """
         ground = self.sample(points, [self.reference_height])
-        times = self.polynomial(self._params.cT_COA, *np.array(points).T)
+        pixels, lines = np.array(points).T
+        closest = None if self.phase.refusal else self.closest_approach(pixels, lines)
+        times = closest[0] if closest else self.polynomial(self._params.cT_COA, pixels, lines)
         states = zip(self._state(times).T.tolist(), self._state(times, 1).T.tolist(), strict=True)
         return [
             Sight.through(GRS80.to_cartesian(*place, self.reference_height), sensor, velocity)
