@@ -22,7 +22,7 @@ LAYERS = {
     "measure": ("aist-gunw", {"layer": "height"}),
     "classes": ("strix-ort", {"layer": "mask"}),
     "picture": ("strix-ort", {"layer": "quicklook"}),
-    "map": ("alos2-l11", {"layer": "sigma0", "resolution": 7}),
+    "map": ("alos2-l11", {"layer": "sigma0", "resolution": 7, "dem": "none"}),
 }
 METHODS = [
     Resampling[name] for name in ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")

@@ -54,7 +54,7 @@ def test_conformance(make, tmp_path, key):
         ("alos2-l11", {"layer": "incidence"}),
         ("alos2-l15", {"layer": "gamma0", "unit": "db"}),
         ("alos2-l11", {"layer": "beta0", "looks": "3x2"}),
-        ("alos2-specan", {"layer": "sigma0", "resolution": 5}),
+        ("alos2-specan", {"layer": "sigma0", "resolution": 5, "dem": "none"}),
         ("alos2-l31", {"crs": "+proj=laea +lat_0=35 +lon_0=138 +ellps=bessel", "resolution": 2}),
         ("strix-ort", {"layer": "quicklook"}),
         ("mos-l2", {}),

@@ -131,8 +131,8 @@ def test_dates_stack(make):
     entries = [
         make("alos2-l11", year=2019 + n, longitude=138.73 + n / 5000).entry for n in range(2)
     ]
-    first = gdal_ceos.open(entries[0], layer="sigma0", resolution=10)
-    options = {"engine": "ceos", "layer": "sigma0", "like": first}
+    first = gdal_ceos.open(entries[0], layer="sigma0", resolution=10, dem="none")
+    options = {"engine": "ceos", "layer": "sigma0", "like": first, "dem": "none"}
     stacked = xr.concat([xr.open_dataset(entry, **options) for entry in entries], "time")
     assert (stacked.HH.dims, stacked.time.dt.year.values.tolist()) == (
         ("time", "y", "x"),

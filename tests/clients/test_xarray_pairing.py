@@ -76,5 +76,5 @@ def test_objects_serve_as_like_and_dem(make, tmp_path, monkeypatch):
         product = gdal_ceos.open(sample.entry, like=like, dem=given, **options)
         assert product.geotransform == model.geotransform
         np.testing.assert_allclose(product.read(), model.read(), rtol=2e-3)
-    part = gdal_ceos.open(sample.entry, like=array.HH[4:20:2, 3:], layer="sigma0")
+    part = gdal_ceos.open(sample.entry, like=array.HH[4:20:2, 3:], layer="sigma0", dem="none")
     assert (part.height, part.geotransform[5]) == (8, -40)

@@ -30,7 +30,7 @@ def test_odc_stac_and_stackstac_stack_two_dates(make, tmp_path):
     assert stacked.time.dt.year.values.tolist() == [2019, 2020]
     for date, folder in enumerate(folders):
         expected, got = (
-            gdal_ceos.open(folder, layer="sigma0", resolution=10).read()[1],
+            gdal_ceos.open(folder, layer="sigma0", resolution=10, dem="none").read()[1],
             stacked.HV[date].values,
         )
         assert np.array_equal(got[np.isfinite(got)], expected[np.isfinite(expected)])

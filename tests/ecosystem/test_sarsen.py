@@ -23,7 +23,9 @@ def test_the_flattened_map_agrees_with_sarsen(make, tmp_path):
     fine = rasterio.Affine.from_gdal(*ours.geotransform) * rasterio.Affine.scale(1 / 4)
     blank = np.zeros((4 * ours.height, 4 * ours.width), "f4")
     grid = rewritten(dem, tmp_path / "grid.tif", lambda _: blank, crs=ours.crs, transform=fine)
-    heights = HILLS.height(*cell_metres(gdal_ceos.open(sample.entry, layer="sigma0", like=grid)))
+    heights = HILLS.height(
+        *cell_metres(gdal_ceos.open(sample.entry, layer="sigma0", like=grid, dem="none"))
+    )
     refined = rewritten(grid, tmp_path / "fine.tif", lambda _: heights)
     run(sys.executable, PEER, sample.entry, refined, tmp_path / "out.tif", "1x1", "8x4")
     with rasterio.open(tmp_path / "out.tif") as written:

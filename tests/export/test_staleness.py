@@ -63,7 +63,7 @@ def test_a_maps_footprint_is_its_scene(make, tmp_path, place):
     entry = make("alos2-l11", lines=900, pixels=100, **place).entry
     cli("convert", entry, tmp_path / "a.tif", "--layer=sigma0", "--resolution=10", "--stac")
     item = json.loads((tmp_path / "a.json").read_text())
-    product = gdal_ceos.open(entry, layer="sigma0", resolution=10)
+    product = gdal_ceos.open(entry, layer="sigma0", resolution=10, dem="none")
     east, north = cell_places(product)
     inside = shapely.contains_xy(shapely.geometry.shape(item["geometry"]), east, north)
     assert np.mean(inside == product.read_mask()[0]) > 0.98 and inside.mean() < 0.7

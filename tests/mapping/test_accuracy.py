@@ -162,7 +162,9 @@ def test_power_is_neither_lost_nor_counted_twice(make):
     ]
     area = np.cross(corners[1] - corners[0], corners[2] - corners[0]) @ np.array(normal(*CENTRE))
     for size in (3, 17, 60):
-        values = gdal_ceos.open(sample.entry, layer="intensity", resolution=size).read()[0]
+        values = gdal_ceos.open(
+            sample.entry, layer="intensity", resolution=size, dem="none"
+        ).read()[0]
         assert np.nansum(values, dtype=float) * size**2 == pytest.approx(36e6 * abs(area), rel=2e-3)
 
 
@@ -173,7 +175,7 @@ def test_scansar_joins_with_no_gap_or_seam(make, tmp_path, kind):
     )
     sample = make(kind, lines=240, pixels=160, scenery=wave, polarizations=("HH",))
     layer = "gamma0" if kind == "alos2-specan" else "intensity"
-    product = gdal_ceos.open(sample.entry, layer=layer, resolution=40)
+    product = gdal_ceos.open(sample.entry, layer=layer, resolution=40, dem="none")
     values = product.read()[0]
     valid = np.isfinite(values)
     errors = decibels(values / wave.gamma0("HH", *cell_metres(product)))

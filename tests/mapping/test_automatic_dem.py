@@ -48,7 +48,7 @@ def test_it_is_fetched_once_and_then_works_offline(hills, tmp_path, monkeypatch)
     entry, folder = hills
     with range_server(folder, listing=False) as (url, log):
         use(monkeypatch, url, tmp_path / "cache")
-        assert gdal_ceos.open(entry, layer="sigma0", resolution=20).read().size and not log
+        assert gdal_ceos.open(entry, layer="sigma0", dem="none").read().size and not log
         online = mapped(entry)
         assert height_errors(online).max() < 0.3
     assert [path for _, path, _ in log] == [

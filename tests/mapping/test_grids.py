@@ -57,7 +57,7 @@ def test_overviews_are_means_of_the_map(steep):
 @pytest.mark.linux
 def test_a_window_reads_only_its_lines(make):
     sample = make("alos2-l11", lines=8000, pixels=4000, polarizations=("HH",), sparse=True)
-    product = gdal_ceos.open(sample.entry, layer="sigma0", resolution=10)
+    product = gdal_ceos.open(sample.entry, layer="sigma0", resolution=10, dem="none")
     before = bytes_read()
     product.read((product.width // 2, product.height // 2, 64, 64))
     assert 0 < bytes_read() - before < 8000 * 4000 * 8 / 10
@@ -66,8 +66,8 @@ def test_a_window_reads_only_its_lines(make):
 def test_stored_samples_take_the_nearest(make):
     sample = make("alos2-l11", lines=100, pixels=100)
     with pytest.warns(CeosWarning, match="no LAYER.*complex samples"):
-        product = gdal_ceos.open(sample.entry, resolution=5)
-    values = gdal_ceos.open(sample.entry, layer="dn", resolution=5).read()
+        product = gdal_ceos.open(sample.entry, resolution=5, dem="none")
+    values = gdal_ceos.open(sample.entry, layer="dn", resolution=5, dem="none").read()
     pixel, line = gdal_ceos.open(sample.entry).ground_to_pixel(*cell_places(product))
     clear = (np.abs(np.array([pixel, line]) % 1 - 0.5) > 0.02).all(axis=0)
     inside = (np.minimum(pixel, line) > -0.5) & (np.maximum(pixel, line) < 99.5)
@@ -82,7 +82,7 @@ def test_like_takes_a_grid_exactly(steep, tmp_path):
         tmp_path / "a.tif", "w", "GTiff", 90, 70, 1, "EPSG:6668", transform, "uint8"
     ):
         pass
-    first = gdal_ceos.open(steep[0], layer="sigma0", like=tmp_path / "a.tif")
+    first = gdal_ceos.open(steep[0], layer="sigma0", like=tmp_path / "a.tif", dem="none")
     second = gdal_ceos.open(steep[0], layer="gamma0_rtc", dem=steep[1], like=first)
     for product in (first, second):
         assert (product.width, product.height, product.geotransform) == (
@@ -107,7 +107,10 @@ def test_its_own_grid_under_the_wgs_84_code_is_relabelled(make):
 def test_any_product_with_a_place_becomes_a_map(make, kind):
     entry = make(kind, lines=120, **({} if "mos" in kind else {"pixels": 100})).entry
     layer = "dn" if "mos" in kind else "sigma0"
-    own, mapped = gdal_ceos.open(entry, layer=layer), gdal_ceos.open(entry, layer=layer, crs=4326)
+    own, mapped = (
+        gdal_ceos.open(entry, layer=layer),
+        gdal_ceos.open(entry, layer=layer, crs=4326, dem="none"),
+    )
     assert mapped.geotransform[2] == mapped.geotransform[4] == 0 > mapped.geotransform[5]
     means = [each.read()[each.read_mask()].mean() for each in (own, mapped)]
     assert means[1] == pytest.approx(means[0], rel=0.05)
@@ -135,7 +138,7 @@ def test_refusals(make, steep):
         with pytest.raises(OptionError, match=message):
             open_quietly(source, **options)
     with pytest.raises(OptionError, match="VRT cannot express a map"):
-        gdal_ceos.open(entry, layer="sigma0", resolution=10).to_vrt()
+        gdal_ceos.open(entry, layer="sigma0", resolution=10, dem="none").to_vrt()
 
 
 def test_the_metadata_says_which_gamma_nought_it_is(make, steep):
@@ -208,11 +211,13 @@ def test_any_text_is_read_as_wkt_without_a_fault(text):
 @pytest.mark.parametrize("crs", ["auto", 4326])
 def test_a_box_far_wider_than_the_scene(steep, crs):
     def grid(bbox):
-        product = gdal_ceos.open(steep[0], layer="sigma0", crs=crs, bbox=bbox)
+        product = gdal_ceos.open(steep[0], layer="sigma0", crs=crs, bbox=bbox, dem="none")
         return product.geotransform, product.width, product.height
 
     assert grid((-180, -90, 180, 90)) == grid(np.array([100, 0, -170, 80])) == grid(None)
-    half = gdal_ceos.open(steep[0], layer="sigma0", crs=crs, bbox=(-180, -90, 180, 35.36))
+    half = gdal_ceos.open(
+        steep[0], layer="sigma0", crs=crs, bbox=(-180, -90, 180, 35.36), dem="none"
+    )
     assert (
         half.pixel_to_ground(0, 0)[1] == pytest.approx(35.36, abs=2e-3) and half.read_mask().any()
     )
@@ -221,6 +226,6 @@ def test_a_box_far_wider_than_the_scene(steep, crs):
 def test_the_incidence_angle_on_a_map(steep):
     """It is the one layer that reads no image."""
     flat = gdal_ceos.open(steep[0], layer="incidence").read()
-    mapped = gdal_ceos.open(steep[0], layer="incidence", resolution=20).read()
+    mapped = gdal_ceos.open(steep[0], layer="incidence", resolution=20, dem="none").read()
     assert np.nanmin(mapped) == pytest.approx(flat.min(), abs=0.02)
     assert np.nanmax(mapped) == pytest.approx(flat.max(), abs=0.02)

@@ -156,7 +156,7 @@ def test_unrelated_samples_are_matched_by_their_orbits(plain, make):
 def test_backscatter_has_a_band_for_each_date(make, kind):
     first, second = (make(kind, lines=200, pixels=200, year=year) for year in (2020, 2021))
     layer = "gamma0_rtc" if kind == "alos2-l22" else "sigma0"
-    options = {"layer": layer, "polarization": "HH", "resolution": 50}
+    options = {"layer": layer, "polarization": "HH", "resolution": 50, "dem": "none"}
     both = open_quietly(first.entry, secondary=second.entry, **options)
     assert both.bands == ("PRIMARY", "SECONDARY")
     alone = gdal_ceos.open(first.entry, **options).read()[0]
@@ -178,7 +178,7 @@ def test_rslcs_are_a_plain_product(make, kind):
         product.read()[0], np.angle(cell_means(a * b.conj(), 8, 4)), atol=1e-3
     )
     assert product.crs is None and items_of(product)["FRINGES_REMOVED"] == "BY_PUBLISHER"
-    mapped = gdal_ceos.open(first.entry, secondary=second.entry, resolution=40).read()
+    mapped = gdal_ceos.open(first.entry, secondary=second.entry, resolution=40, dem="none").read()
     assert np.nanmedian(mapped) == pytest.approx(0.7, abs=0.05)
 
 

@@ -202,7 +202,7 @@ def test_a_polsarpro_folder_opens_in_gdal(quad, tmp_path):
     cli(
         "convert", quad.entry, tmp_path / "T3", "--polarimetry=t3", "--resolution=30", "--polsarpro"
     )
-    product = gdal_ceos.open(quad.entry, polarimetry="t3", resolution=30)
+    product = gdal_ceos.open(quad.entry, polarimetry="t3", resolution=30, dem="none")
     assert (tmp_path / "T3" / "config.txt").read_text().split()[:2] == ["Nrow", str(product.height)]
     with rasterio.open(tmp_path / "T3" / "T12_imag.bin") as element:
         np.testing.assert_array_equal(element.read(1), product.read()[2])

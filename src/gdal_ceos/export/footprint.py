@@ -33,7 +33,7 @@ def _shown(dataset: Dataset) -> Any:
         return _area(outline(dataset.description))
     rings = dataset.scene.footprints()
     scene = shapely.union_all([_area(ring) for ring in rings])
-    if len(rings) > 1 and scene.bounds[2] - scene.bounds[0] < 180 and dataset.options.dem:
+    if len(rings) > 1 and scene.bounds[2] - scene.bounds[0] < 180 and dataset.options.has_dem:
         scene = scene.convex_hull  # which takes in the heights between the lowest and the highest
     if dataset.options.bbox or dataset.options.like:
         frame = _area(outline(dataset.description, steps=32))

@@ -12,7 +12,7 @@ from ..model.gis import Gis
 from ..model.layer_table import needing
 from ..model.radiometry import Asker
 from ..model.scene import Raster, Scene
-from .echoes import check_phase
+from .echoes import check_phase, phase_refusal
 from .grid import Layout, Like
 from .pairs import Pair
 from .plan import Plan
@@ -29,7 +29,7 @@ def geocoded(
 ) -> tuple[Scene, Raster]:
     """The scene is the first, with what the map adds to it."""
     entry, options, _ = asker
-    if options.geoid and not options.dem:
+    if options.geoid and not options.has_dem:
         raise OptionError(f"{entry}: GEOID says what a DEM's heights stand on, and there is no DEM")
     if options.projection_height is not None:
         if not (scenes[0].sensor and scenes[0].samples and scenes[0].samples.map_grid):
@@ -37,7 +37,7 @@ def geocoded(
                 f"{entry}: PROJECTION_HEIGHT is for an image in ground range that takes a DEM: "
                 "level 1.5 or 3.1, or a StriX GRD"
             )
-        if not options.dem:
+        if not options.has_dem:
             raise OptionError(f"{entry}: PROJECTION_HEIGHT has an effect only with a DEM")
     try:
         return _geocoded(
@@ -60,11 +60,13 @@ def _with_added_layers(scene: Scene, asker: Asker) -> Scene:
             scene.calibration and "BETA0" in scene.calibration.layers
         )
         added += [
-            name for name in needing("dem") if options.dem and (has_beta or name != "GAMMA0_RTC")
+            name
+            for name in needing("dem")
+            if options.has_dem and (has_beta or name != "GAMMA0_RTC")
         ]
         is_slant = layers.is_complex(scene)
-        added += needing("sight") if options.dem or is_slant else []
-        added += needing("phase") if is_slant and "SCAN" not in scene.items else []
+        added += needing("sight") if options.has_dem or is_slant else []
+        added += needing("phase") if not phase_refusal(scene) else []
     return scene._replace(added_layers=tuple(added))
 
 

@@ -59,7 +59,7 @@ class Layout:
         own = strips[0].raster.map_grid
         self.projector = Projector(gis, self._crs(gis, own), entry)
         self.projector.centre_on(self.middle, own and own.geotransform[0])
-        if own and not options.dem and self._keeps(own, strips[0]):
+        if own and not options.has_dem and self._keeps(own, strips[0]):
             self.is_own = True
             self.cells = MapGrid(own.geotransform, self.projector.wkt)
             self.window = whole_cells(strips[0].box)

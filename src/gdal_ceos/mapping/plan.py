@@ -42,7 +42,7 @@ class Plan:
         height_of_ambiguity: float | None = None,
     ) -> None:
         """Only a pair has a `height_of_ambiguity`, which may be infinite."""
-        entry, has_dem = asker.path, asker.options.dem is not None
+        entry, has_dem = asker.path, asker.options.has_dem
         self._layout, self._strips, self._entry, self._has_dem = layout, strips, entry, has_dem
         self._reach, reaches = self._reaches(strips)
         self._canvas = whole_cells(bounds(p for box in reaches for p in (box[:2], box[2:])), 1)

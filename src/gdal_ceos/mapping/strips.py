@@ -104,19 +104,19 @@ class Strip:
 
 def strips_of(gis: Gis, scene: Scene, raster: Raster, entry: str, options: Options) -> list[Strip]:
     has_sensor = scene.sensor and options.layer not in PREVIEWS
-    if options.dem and not has_sensor:
+    if options.has_dem and not has_sensor:
         why = "on a map already, with no orbit" if raster.map_grid else "without one"
         raise OptionError(
             f"{entry}: a DEM needs an orbit, and an image in slant range or in ground range; "
             f"this is {'a preview' if options.layer in PREVIEWS else why}"
         )
-    if scene.sensor and has_sensor and (options.dem or not raster.map_grid):
+    if scene.sensor and has_sensor and (options.has_dem or not raster.map_grid):
         try:
             locator, steady = scene.sensor()
             strips = [Strip(raster, options.looks, None, locator, lines) for lines in steady]
             return [strip for strip in strips if strip.pixel_count]
         except OptionError:
-            if options.dem:
+            if options.has_dem:
                 raise
     return [Strip(raster, options.looks, _surface(gis, raster, entry))]
 

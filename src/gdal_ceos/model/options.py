@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..errors import OptionError
 from .limits import MAX_OPTION_CHARACTERS
 from .paths import absolute, raster_name
-from .vocabulary import AUTO, GEOIDS, LIST_MARK, VOCABULARY
+from .vocabulary import AUTO, GEOIDS, LIST_MARK, NO_DEM, VOCABULARY
 
 PREFIX = "CEOS_PRODUCT:"
 MAP_OPTIONS = tuple(name for name, option in VOCABULARY.items() if option.makes_map)
@@ -43,6 +43,11 @@ class Options(NamedTuple):
     def is_map(self) -> bool:
         return any(getattr(self, name) is not None for name in MAP_OPTIONS)
 
+    @property
+    def has_dem(self) -> bool:
+        """Say whether there are heights: DEM is given, and is not NONE."""
+        return self.dem not in (None, NO_DEM)
+
     def without_map(self) -> Options:
         cleared: dict[str, Any] = dict.fromkeys(MAP_OPTIONS)
         return self._replace(**cleared)
@@ -59,7 +64,7 @@ class Options(NamedTuple):
 
         geoid = self.geoid if self.geoid in GEOIDS else full(self.geoid)
         dem = self.dem
-        if dem and dem != AUTO:
+        if dem and dem not in (AUTO, NO_DEM):
             dem = LIST_MARK.join(full(each) or "" for each in dem_names(dem, working_directory))
         return self._replace(
             like=full(self.like), dem=dem, geoid=geoid, secondary=full(self.secondary)

@@ -14,6 +14,7 @@ from .limits import MAX_FILTER_SIZE, MAX_SIDE
 POLARIZATIONS = ("HH", "HV", "VH", "VV")
 GEOIDS = ("EGM96", "EGM2008", "NONE")
 AUTO = "AUTO"
+NO_DEM = "NONE"  # level ground, on purpose
 LIST_MARK = "|"  # between the tiles of a DEM
 POLARIMETRIES = ("C2", "C3", "T3", "PAULI", "H_A_ALPHA", "YAMAGUCHI")
 FILTERS = ("BOXCAR", "REFINED_LEE")
@@ -130,7 +131,7 @@ def _crs(raw: Any) -> str:
 
 def _dem(raw: Any) -> str:
     if not _is_list(raw):
-        return _name(AUTO)(raw)
+        return _name(AUTO, NO_DEM)(raw)
     names = list(map(_name(), raw))
     _need(names and not any(LIST_MARK in name for name in names))
     return LIST_MARK.join(names)
@@ -215,9 +216,9 @@ VOCABULARY = {
     ),
     "dem": Option(
         "Heights that correct the map for terrain: a raster, a folder or a glob of tiles, "
-        "or AUTO to fetch Copernicus GLO-30",
+        "or AUTO to fetch Copernicus GLO-30. NONE takes the ground as level, with no warning",
         "RASTER",
-        f"AUTO, or the name of a raster, or a folder, glob or list of tiles{_IN_NAMES}",
+        f"AUTO, NONE, the name of a raster, or a folder, glob or list of tiles{_IN_NAMES}",
         _dem,
         makes_map=True,
         names_file=True,

@@ -62,7 +62,7 @@ def test_the_tutorial(make, tmp_path, monkeypatch):
     rewritten(dem, tmp_path / "srtm.tif", lambda h: np.round(h - 41).astype("i2"), crs="EPSG:4326")
     assert follow("docs/tutorial.md", tmp_path, monkeypatch) == ""
     distance = np.hypot(
-        *cell_metres(gdal_ceos.open("first.zip", layer="sigma0", like="change.tif"))
+        *cell_metres(gdal_ceos.open("first.zip", layer="sigma0", like="change.tif", dem="none"))
     )
     with rasterio.open("change.tif") as written:
         change = written.read(1)

@@ -86,7 +86,7 @@ def picks(route: Route, path: str, options: Options) -> list[Pick]:
     if options.secondary and not options.layer and "PHASE" in (o.layer for o in offered.values()):
         options = options._replace(layer="WRAPPED_PHASE")
     if options.layer is None and (best := next(iter(offered.values()), None)):
-        flattens = options.dem and "BETA0" in (each.layer for each in offered.values())
+        flattens = options.has_dem and "BETA0" in (each.layer for each in offered.values())
         unit = options.unit if options.polarimetry else best.unit
         options = options._replace(layer="GAMMA0_RTC" if flattens else best.layer, unit=unit)
     titles = {each[:2]: title for title, each in offered.items()}
