@@ -44,6 +44,7 @@ class Flight:
         along = _dot(self.target, toward)
         self.slant_range = math.sqrt(along**2 + radius**2 - _dot(self.target, self.target)) - along
         self._position = self.target + self.slant_range * toward
+        self.off_nadir = math.degrees(math.acos(_dot(toward, self._position) / radius))
         heading = np.cross(self._position, toward)
         heading *= math.copysign(1 / np.linalg.norm(heading), _dot(heading, forward))
         # The ground speed that, with the Earth's turning, makes a circular orbit.

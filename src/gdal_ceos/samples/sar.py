@@ -8,6 +8,7 @@ from typing import Any
 
 from ..formats.records.common import FilePointer, VolumeDescriptor
 from ..formats.sar.records.files import Alos2TrailerDescriptor, AlosTrailerDescriptor, VolumeText
+from ..formats.sar.summary import CORNERS
 from ..geometry.projections import ITRF97
 from . import landscape, maps
 from .aist_text import rslc_sidecar
@@ -150,6 +151,19 @@ def _trailer(spec: Spec, family: Family, swaths: tuple[Swath, ...]) -> bytes:
     return record(Alos2TrailerDescriptor, 720, 1, **fields) + b"".join(i.tobytes() for i in images)
 
 
+def _viewing_geometry(swath: Swath) -> dict[str, str]:
+    """Give the keys by which a product with no orbit is placed under a DEM."""
+    right, bottom = swath.pixels - 1, swath.lines - 1
+    corners = [(0, 0), (right, 0), (right, bottom), (0, bottom)]
+    items = {"Img_OffNadirAngle": f"{swath.flight.off_nadir:.1f}"}
+    for name, (pixel, line) in zip(CORNERS, corners, strict=True):
+        longitude, latitude = swath.ground(pixel, line, 0.0)
+        # JAXA's three decimals would not give the track's direction in a scene this small.
+        items[f"Img_ImageScene{name}Latitude"] = f"{latitude:.6f}"
+        items[f"Img_ImageScene{name}Longitude"] = f"{longitude:.6f}"
+    return items
+
+
 def summary_text(
     spec: Spec, family: Family, swaths: tuple[Swath, ...], names: list[str], form: str = "CEOS"
 ) -> str:
@@ -168,6 +182,7 @@ def summary_text(
         "Img_SceneCenterDateTime": f"{spec.time:%Y%m%d %H:%M:%S.%f}"[:-3],
         "Img_SceneStartDateTime": stamp(0),
         "Img_SceneEndDateTime": stamp(swaths[0].lines - 1),
+        **(_viewing_geometry(swaths[0]) if form == "GeoTIFF" and not is_complex(spec) else {}),
         f"Pdi_CntOf{level}ProductFileName": str(len(names)),
         **{f"Pdi_{level}ProductFileName{n:02}": name for n, name in enumerate(names, 1)},
         "Pdi_NoOfPixels_0": str(swaths[0].pixels),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
@@ -88,10 +87,6 @@ def _summary(spec: Spec, family: Family, swath: Swath, grid: MapGrid | None) -> 
     ground_speed = (
         np.linalg.norm(velocity) * np.linalg.norm(swath.flight.target) / np.linalg.norm(sensor)
     )
-    look = swath.flight.target - sensor
-    off_nadir = math.degrees(
-        math.acos(-look @ sensor / np.linalg.norm(look) / np.linalg.norm(sensor))
-    )
     bandwidth = 0.8 * spec.sampling_rate * 1e6
     return {
         "sequence_number": 1,
@@ -164,7 +159,7 @@ def _summary(spec: Spec, family: Family, swath: Swath, grid: MapGrid | None) -> 
         "calibration_location": 0,
         "prf_switching": int(bool(spec.scans)),
         "yaw_steering": 0,
-        "off_nadir_angle": off_nadir,
+        "off_nadir_angle": swath.flight.off_nadir,
         "beam_number": None if is_strix else 7,
         "incidence_coefficients": (0,) * 6 if grid or spec.scans else _incidence(swath, is_strix),
         "annotation_count": 0,

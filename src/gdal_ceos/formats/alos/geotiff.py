@@ -13,6 +13,7 @@ from ...errors import FormatError, OptionError, costing
 from ...geometry.arithmetic import NUMERICAL_FAILURES
 from ...geometry.grid import Grid, nodes
 from ...geometry.incidence import angles_on_map, incidence_grid
+from ...geometry.orbit import OrbitError
 from ...geometry.projections import epsg_code
 from ...geometry.wkt import is_in_metres
 from ...model import radiometry
@@ -140,7 +141,7 @@ class Alos2Geotiff(Mission):
         )
         # A ScanSAR's off-nadir angle is that of one beam, and not of the scene's middle.
         is_one_beam = named["level"] in ("1.5", "3.1") and named["mode"][0] not in "VW"
-        if request.options.dem and summary and is_one_beam:
+        if request.options.has_dem and is_one_beam:
             return _with_geometry(scene, request, summary)
         return scene
 
@@ -159,16 +160,18 @@ def _metadata(named: re.Match[str]) -> Metadata:
     )
 
 
-def _with_geometry(scene: Scene, request: Request, summary: KeyValues) -> Scene:
+def _with_geometry(scene: Scene, request: Request, summary: KeyValues | None) -> Scene:
     raster, calibration = scene.samples, scene.calibration
+    if not (raster and raster.map_grid and calibration):
+        return scene
     try:
-        orbit = nominal_orbit.nominal_orbit(summary, scene.metadata)
-        if not (orbit and raster and raster.map_grid and calibration):
-            return scene
+        orbit = nominal_orbit.nominal_orbit(summary, scene.metadata) if summary else None
+        if orbit is None:
+            raise OrbitError("the summary does not place the satellite")
         angle_at = angles_on_map(orbit, raster.map_grid.to_ground, raster.width, raster.height)
         angles = incidence_grid(angle_at, raster.width, raster.height)
     except NUMERICAL_FAILURES:
-        return scene
+        raise OptionError(f"{request.entry.path}: {nominal_orbit.NEEDS}") from None
 
     def gain(layer: str, polarization: str) -> Gain:
         sigma = calibration.gain("SIGMA0", polarization)

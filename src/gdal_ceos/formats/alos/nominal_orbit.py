@@ -13,22 +13,26 @@ from ...geometry.ellipsoid import GRS80
 from ...geometry.orbit import Orbit
 from ...model.metadata import Metadata
 from ..records.text import KeyValues
+from ..sar.summary import CORNERS
 
 CAVEAT = (
     "it has no orbit, so the satellite is placed by the summary's corners and off-nadir angle. "
     "That can put ground some 20 m out for each 1000 m of its height; the CEOS product has the "
     "orbit"
 )
+NEEDS = (
+    "a GeoTIFF comes with no orbit, so a DEM needs its summary.txt, with Img_SceneCenterDateTime, "
+    "Img_OffNadirAngle, and Img_ImageScene corners that lie over 1 km apart"
+)
 # The orbit is frozen, with its perigee over the north pole.
 _RADIUS, _RISE_TO_THE_SOUTH = 7_010_300.0, 7_500.0  # m
 _RATE = 1.085e-3  # radians a second
-_CORNERS = ("LeftTop", "RightTop", "RightBottom", "LeftBottom")
 
 
 def nominal_orbit(summary: KeyValues, metadata: Metadata) -> Orbit | None:
     """None where the summary lacks something."""
     corners: list[Vector] = []
-    for corner in _CORNERS:
+    for corner in CORNERS:
         east, north = (
             summary.number(f"Img_ImageScene{corner}{n}") for n in ("Longitude", "Latitude")
         )
