@@ -133,13 +133,15 @@ def _subdatasets(scene: Scene, entry: str, options: Options) -> Iterator[tuple[s
             yield listed(layer, LAYERS[layer].title + ending, unit)
     for layer in scene.added_layers:
         row = LAYERS[layer]
-        if layer in needing("dem"):
+        if layer in needing("dem") and layer in names:
             yield (
                 listed(layer, f"{row.title} (dB)", "DB")
                 if row.is_power
                 else listed(layer, row.label)
             )
     for layer, own in scene.own_layers.items():
+        if layer not in names:
+            continue
         if own.is_power and own.title:
             yield listed(layer, f"{own.title} (dB)", "DB")
         if own.title:

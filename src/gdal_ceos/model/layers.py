@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from ..errors import OptionError
 from .description import Band
@@ -25,18 +27,27 @@ class _Unavailable(Exception):
     """Gets the file's name on its way out."""
 
 
+@contextmanager
+def _blaming(path: str) -> Iterator[None]:
+    try:
+        yield
+    except _Unavailable as reason:
+        raise OptionError(f"{path}: {reason}") from None
+
+
 def select(scene: Scene, entry: str, options: Options) -> Raster | None:
     """None where a part is still to be chosen."""
-    try:
+    with _blaming(entry):
         raster = _select(scene, options)
-        if raster and scene.twin and row_of(options.layer).needs != "incidence":
-            other = _select(scene.twin, options)
-            assert other is not None
-            bands = *dated(raster, scene, DATES[0]).bands, *dated(other, scene.twin, DATES[1]).bands
-            raster = raster._replace(bands=bands)
+    if raster and scene.twin and row_of(options.layer).needs != "incidence":
+        path, own = options.of_secondary()
+        with _blaming(path):
+            other = _select(scene.twin, own)
+        assert other is not None
+        bands = *dated(raster, scene, DATES[0]).bands, *dated(other, scene.twin, DATES[1]).bands
+        raster = raster._replace(bands=bands)
+    with _blaming(entry):
         return raster and _with_looks(scene, raster, options)
-    except _Unavailable as reason:
-        raise OptionError(f"{entry}: {reason}") from None
 
 
 def dated(raster: Raster, scene: Scene, date: str) -> Raster:
@@ -57,6 +68,11 @@ def is_complex(scene: Scene) -> bool:
     return bool(scene.samples and all(band.sample == "complex64" for band in scene.samples.bands))
 
 
+def is_flattened(scene: Scene, layer: str | None) -> bool:
+    """Say whether a layer of gamma nought is terrain-flattened, by us or by the publisher."""
+    return layer == "GAMMA0_RTC" or "GAMMA0_RTC" in scene.own_layers
+
+
 def layer_names(scene: Scene) -> list[str]:
     """Every value that LAYER takes for this scene."""
     has = {
@@ -71,7 +87,27 @@ def layer_names(scene: Scene) -> list[str]:
         for name, row in LAYERS.items()
         if scene.samples and (has.get(row.needs) or name in calibrated)
     ]
-    return list(dict.fromkeys([*names, *scene.added_layers, *scene.own_layers]))
+    offered = dict.fromkeys([*names, *scene.added_layers, *scene.own_layers])
+    return [name for name in offered if name not in scene.withheld_layers]
+
+
+def withholding(scene: Scene, names: Iterable[str]) -> Scene:
+    """Return the scene without these among the layers that it offers."""
+    return scene._replace(withheld_layers=scene.withheld_layers.union(names))
+
+
+def shared_with(scene: Scene, second: Scene) -> Scene:
+    """Return the first date of a pair, offering only those layers that both dates can give."""
+    lacking = set(layer_names(scene)) - set(layer_names(second))
+    if scene.samples and second.samples and not are_stored_alike(scene.samples, second.samples):
+        lacking.add("DN")
+    return withholding(scene, lacking)
+
+
+def are_stored_alike(first: Raster, second: Raster) -> bool:
+    """Say whether their bands can share a dataset, which has one type and one no-data value."""
+    a, b = first.bands[0], second.bands[0]
+    return (a.sample, str(a.nodata), a.classes) == (b.sample, str(b.nodata), b.classes)
 
 
 def _select(scene: Scene, options: Options) -> Raster | None:

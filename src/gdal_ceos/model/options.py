@@ -70,6 +70,13 @@ class Options(NamedTuple):
             like=full(self.like), dem=dem, geoid=geoid, secondary=full(self.secondary)
         )
 
+    def of_secondary(self) -> tuple[str, Options]:
+        """Return the second date's path and options: these, with any factor that its name gives."""
+        path, own = parse(self.secondary or "")
+        if own.calibration_factor is None:
+            return path, self
+        return path, self._replace(calibration_factor=own.calibration_factor)
+
     def factor_for(self, polarization: str) -> float | None:
         given = self.calibration_factor
         return dict(given).get(polarization) if isinstance(given, tuple) else given

@@ -135,6 +135,7 @@ class Scene(NamedTuple):
     line_time: Callable[[], LineTimes | None] | None = None
     sensor: Callable[[], Sensor] | None = None  # raises OptionError where the orbit is of no use
     added_layers: tuple[str, ...] = ()  # those that a map, a DEM or a second date adds
+    withheld_layers: frozenset[str] = frozenset()  # those that a DEM or a second date rules out
     doppler: tuple[float, ...] = ()  # the header's centroid: Hz, by km of slant range
     phase: PhaseConvention = PhaseConvention()
     twin: Scene | None = None  # a second date on the very same grid
