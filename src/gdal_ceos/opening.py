@@ -14,6 +14,7 @@ from .model import options, paths
 from .model.describing import describe
 from .model.description import Description
 from .model.gis import Gis
+from .model.layers import is_flattened
 from .model.metadata import Metadata
 from .model.options import Options
 from .model.processing import on_own_grid
@@ -67,17 +68,41 @@ def _with_defaults(storage: Gis, scene: Scene, asker: Asker) -> tuple[Scene, Sce
     if chosen.secondary:
         from .mapping.pairing import paired
 
-        name, own = options.parse(chosen.secondary)
-        factor = (
-            chosen.calibration_factor if own.calibration_factor is None else own.calibration_factor
-        )
-        other = Asker(name, chosen._replace(calibration_factor=factor), warn)
-        folder, found = find(storage, name)
+        other = Asker(*chosen.of_secondary(), warn)
+        folder, found = find(storage, other.path, warn=warn)
         second = _scene_of(found[0], other) if len(found) == 1 else _several(found, folder, other)
         scene, second, chosen = paired(scene, second, path, chosen)
     if (second or chosen.layer == "GSLC") and not chosen.is_map:
         chosen = chosen._replace(crs="AUTO")
+    _check_secondarys_options(chosen)
     return scene, second, asker._replace(options=chosen)
+
+
+def _check_secondarys_options(pair: Options) -> None:
+    """Refuse what the name given as SECONDARY asks for, unless the pair does just that."""
+    path, own = options.parse(pair.secondary or "")
+    for key, value in own._replace(calibration_factor=None)._asdict().items():
+        if value not in (Options._field_defaults[key], getattr(pair, key)):
+            raise OptionError(
+                f"{path}: {Options(**{key: value}).as_text()} in the name given as SECONDARY "
+                "cannot apply to that date alone, as only CALIBRATION_FACTOR can; leave it out, or "
+                "give it to the pair"
+            )
+
+
+def _with_gamma0_type(scene: Scene, second: Scene | None, asker: Asker) -> Scene:
+    """Record whether gamma nought is flattened, and warn of a pair that has both kinds."""
+    path, chosen, warn = asker
+    first, *others = (is_flattened(each, chosen.layer) for each in (scene, second) if each)
+    kind = "TERRAIN_FLATTENED" if first else "ELLIPSOID"
+    if others and others[0] != first:
+        kind = "MIXED"
+        warn(
+            f"{path}: GAMMA0 is terrain-flattened on the {'primary' if first else 'secondary'} "
+            "date and not on the other, so on slopes the two differ by several dB with no change "
+            "on the ground"
+        )
+    return scene._replace(items={**scene.items, "GAMMA0_TYPE": kind})
 
 
 def _several(found: list[Found], folder: Folder, asker: Asker) -> Scene:
