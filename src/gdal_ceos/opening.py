@@ -61,7 +61,7 @@ def open_dataset(
 
 def _with_defaults(storage: Gis, scene: Scene, asker: Asker) -> tuple[Scene, Scene | None, Asker]:
     """What the options imply. A second date on another grid is given beside the first."""
-    path, chosen, warn = asker
+    _, chosen, warn = asker
     second = None
     if chosen.polarimetry:
         chosen = chosen._replace(layer=chosen.layer or "SIGMA0")
@@ -71,7 +71,7 @@ def _with_defaults(storage: Gis, scene: Scene, asker: Asker) -> tuple[Scene, Sce
         other = Asker(*chosen.of_secondary(), warn)
         folder, found = find(storage, other.path, warn=warn)
         second = _scene_of(found[0], other) if len(found) == 1 else _several(found, folder, other)
-        scene, second, chosen = paired(scene, second, path, chosen)
+        scene, second, chosen = paired(scene, second, asker._replace(options=chosen))
     if (second or chosen.layer == "GSLC") and not chosen.is_map:
         chosen = chosen._replace(crs="AUTO")
     _check_secondarys_options(chosen)

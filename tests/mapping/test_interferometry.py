@@ -223,3 +223,17 @@ def test_convert_unwraps_the_bowl_and_leaves_out_the_field(plain, tmp_path):
 def test_the_real_header_is_wrong_about_its_centroid(real):
     product = open_quietly(one(real / "rio-branco", "*.zip"), layer="gslc", resolution=5)
     assert float(items_of(product)["DOPPLER_CENTROID"]) == pytest.approx(67, abs=15)
+
+
+def test_a_real_pair_keeps_its_coherence(real):
+    """By numpy, the cells that the image covers whole have 0.735. Those at its edge have less."""
+    folder = real / "amsterdam"
+    options = {"secondary": folder / "secondary.zip", "dem": folder / "dem.tif", "resolution": 100}
+    coherence = open_quietly(folder / "primary.zip", layer="coherence", **options).read()
+    assert np.nanmean(coherence) == pytest.approx(0.735, abs=0.025)
+
+
+def test_a_product_that_is_paired_with_itself(make):
+    entry = make("alos2-l15").entry
+    with pytest.warns(gdal_ceos.CeosWarning, match="SECONDARY is this same product"):
+        gdal_ceos.open(entry.parent, secondary=entry)
