@@ -14,7 +14,7 @@ from .model import options, paths
 from .model.describing import describe
 from .model.description import Description
 from .model.gis import Gis
-from .model.layers import is_flattened
+from .model.layers import is_flattened, shared_with
 from .model.metadata import Metadata
 from .model.options import Options
 from .model.processing import on_own_grid
@@ -55,6 +55,10 @@ def open_dataset(
         scene, raster, asker = _mapped(storage, scene, second, found[0], asker)
     else:
         raster = on_own_grid(scene, asker)
+    if scene.twin:
+        scene = shared_with(scene, scene.twin._replace(added_layers=scene.added_layers))
+    if asker.options.layer in ("GAMMA0", "GAMMA0_RTC") and raster:
+        scene = _with_gamma0_type(scene, second, asker)
     description, metadata = describe(scene, raster, path, asker.options, warn)
     return Opened(description, metadata, scene, asker.options, folder, chosen)
 

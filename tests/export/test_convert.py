@@ -40,7 +40,7 @@ def test_any_layer_becomes_a_cog(make, tmp_path, kind, options):
         tmp_path / "out.tif",
         *(f"--{key}={value}" for key, value in options.items()),
     )
-    product = gdal_ceos.open(entry, **options)
+    product = open_quietly(entry, **options)
     with rasterio.open(tmp_path / "out.tif") as dataset:
         assert dataset.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         np.testing.assert_allclose(

@@ -187,7 +187,7 @@ def quicklook(
     """
     with optional_imports():
         from ..export.quicklook import write_quicklook
-    write_quicklook(Dataset(source, options).joined(), destination, size, overwrite)
+    write_quicklook(Dataset(source, options).joined(quiet=True), destination, size, overwrite)
 
 
 @_with_open_options

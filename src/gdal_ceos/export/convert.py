@@ -5,6 +5,7 @@ The channels stay linear through the overviews, and are finished last.
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from .. import _kernel
 from .._version import VERSION
-from ..errors import OptionError
+from ..errors import CeosWarning, OptionError
 from ..model.description import Band
 from ..model.pipeline import Finish, merged
 from ..model.sources import plain
@@ -82,9 +83,10 @@ def _write(drafts: Mapping[Path, Dataset], progress: Progress) -> None:
     readers = [shared if shared and each in piped else each.reader for each in datasets]
     linear = list(map(_linear, datasets))
     columns = range(datasets[0].description.width)
+    empty = list(datasets)
 
     def read(rows: range) -> list[NDArray[Any]]:
-        parts = [
+        parts: list[NDArray[Any]] = [
             np.empty((len(each.bands), len(rows), len(columns)), each.bands[0].sample)
             for each in linear
         ]
@@ -92,9 +94,25 @@ def _write(drafts: Mapping[Path, Dataset], progress: Progress) -> None:
         for at in range(0, len(rows), step):
             for reader, each, values in zip(readers, linear, parts, strict=True):
                 reader.read(each.bands, rows[at : at + step], columns, values[:, at : at + step])
+        for dataset, values in zip(datasets, parts, strict=True):
+            if dataset in empty and _has_data(values, dataset.nodata):
+                empty.remove(dataset)
         return parts
 
     write_cogs(dict(zip(drafts, map(_image, datasets, linear), strict=True)), read, progress)
+    for dataset in empty:
+        warnings.warn(
+            f"{dataset.path}: the file of {dataset.options.layer or 'DN'} has no valid pixel, as "
+            "the product has no data anywhere on its grid",
+            CeosWarning,
+            stacklevel=2,
+        )
+
+
+def _has_data(values: NDArray[Any], nodata: float | None) -> bool:
+    if nodata is None:
+        return True
+    return not np.all(np.isnan(values) if np.isnan(nodata) else values == nodata)
 
 
 def _linear(dataset: Dataset) -> _Linear:

@@ -40,7 +40,7 @@ def _thumbnail(dataset: Dataset) -> str:
                 return ""
             dataset = dataset.reopened(layer=preview, unit="LINEAR", looks=(1, 1))
         data = io.BytesIO()
-        picture(dataset.joined(), _THUMBNAIL_SIDE).save(data, "PNG")
+        picture(dataset.joined(quiet=True), _THUMBNAIL_SIDE).save(data, "PNG")
         text = base64.b64encode(data.getvalue()).decode()
         return f'<img alt="thumbnail" src="data:image/png;base64,{text}">'
     return ""

@@ -12,6 +12,7 @@ from ..model.gis import Gis
 from ..model.layer_table import needing
 from ..model.radiometry import Asker
 from ..model.scene import Raster, Scene
+from .caveats import note_level_ground
 from .echoes import check_phase, phase_refusal
 from .grid import Layout, Like
 from .pairs import Pair
@@ -75,7 +76,7 @@ def _geocoded(
 ) -> tuple[Scene, Raster]:
     entry, options, warn = asker
     scene, strips = scenes[0], _strips(gis, scenes, asker)
-    image, row = strips[0].raster, processing.row_for(scene, options)
+    image = strips[0].raster
     has_phase = bool(options.secondary) and layers.is_complex(scene)
     layout = Layout(gis, strips, asker, like, _SAMPLES_IN_A_PAIRS_CELL if has_phase else 1)
     if layout.is_own and not layout.is_cut and not second:
@@ -102,9 +103,8 @@ def _geocoded(
         k: text
         for k, text in scene.items.items()
         if not re.search("_SPACING|_LOOKS|_RESOLUTION", k)
-    } | more
-    if options.layer in ("GAMMA0", "GAMMA0_RTC") and options.layer not in scene.own_layers:
-        items["GAMMA0_TYPE"] = "TERRAIN_FLATTENED" if row.method == "flattened" else "ELLIPSOID"
+    }
+    items |= more | note_level_ground(dates[0], asker)
     if terrain := plan.terrain:
         height = options.projection_height
         note = _INFERENCE if height is None else _AS_ASKED.format(height)

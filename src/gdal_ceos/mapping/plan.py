@@ -13,12 +13,14 @@ from ..errors import OptionError
 from ..geometry.arithmetic import near_longitude
 from ..geometry.ellipsoid import ground_distance, normal
 from ..geometry.lattice import Box, Lattice, Point, bounds, ring, whole_cells
+from ..geometry.polygons import convex_hull
 from ..geometry.rpc import HIGHEST, LOWEST
 from ..model.gis import Gis
 from ..model.limits import MAX_SAMPLES_PER_CELL, MAX_SIDE
 from ..model.pipeline import Channels, MapPlanes, MapStrip
 from ..model.radiometry import Asker
 from ..model.relief import PlacedRelief, Window
+from .coverage import FEW_CELLS
 from .grid import Layout
 from .strips import Strip
 from .terrain.ground import Area, Terrain
@@ -53,8 +55,9 @@ class Plan:
         # A pair's offset is measured over the whole scene, whatever part is kept.
         part = kept if height_of_ambiguity is None else None
         self.terrain = terrain = self._terrain(gis, asker, part) if has_dem else None
-        self._window = layout.window or self._whole_window()
-        self.raster = layout.raster(self._window)
+        self.window = layout.window or self._whole_window()
+        self.raster = layout.raster(self.window)
+        self.may_be_empty = bool(kept) or self.raster.width * self.raster.height <= FEW_CELLS
 
         x, y = (left + right) / 2, (top + bottom) / 2
         self._near_middle = layout.to_ground([(x, y), (x + 1, y), (x, y + 1)])
@@ -68,7 +71,7 @@ class Plan:
         self.planes = MapPlanes(  # with no takes yet
             self.raster.width,
             self.raster.height,
-            (self._window[0] - self._canvas[0], self._window[1] - self._canvas[1]),
+            (self.window[0] - self._canvas[0], self.window[1] - self._canvas[1]),
             *self._tiling((height_of_ambiguity or math.inf) < _TIGHT_FRINGES),
             flat_height=terrain.sea_level if terrain else level,
             void_height=terrain.void_height if terrain else 0.0,
@@ -90,6 +93,13 @@ class Plan:
 
     def cells_of(self, places: Sequence[Point]) -> list[Point]:
         return self._on_canvas(self._layout.to_cells(places))
+
+    def outlines_of(self, strips: Sequence[Strip]) -> list[list[Point]]:
+        """Return the hull of the cells that each strip can show, in the cells of `window`."""
+        terrain = self.terrain
+        outlines = [s.outline_at(terrain.extremes) if terrain else s.outline for s in strips]
+        cells = iter(self._layout.to_cells([place for outline in outlines for place in outline]))
+        return [convex_hull(islice(cells, len(outline))) for outline in outlines]
 
     def footprints(self) -> list[list[Point]]:
         """Of each strip, wide enough for its lowest and its highest ground."""

@@ -30,8 +30,13 @@ class Strip:
         ground: Callable[[Sequence[Point]], list[Point]] | None,
         locator: Locator | None = None,
         lines: range | None = None,
+        reference_height: float = 0.0,
     ) -> None:
-        """It has either a way to the `ground`, or a `locator` and some of the stored `lines`."""
+        """It has either a way to the `ground`, or a `locator` and some of the stored `lines`.
+
+        `ground` gives places at `reference_height`, in metres. A locator has a height of its own.
+        """
+        self.reference_height = locator.reference_height if locator else reference_height
         self.raster = raster
         self.looks = looks
         self.locator = locator
@@ -118,18 +123,28 @@ def strips_of(gis: Gis, scene: Scene, raster: Raster, entry: str, options: Optio
         except OptionError:
             if options.has_dem:
                 raise
-    return [Strip(raster, options.looks, _surface(gis, raster, entry))]
+    return [_without_sensor(gis, raster, entry, options.looks)]
 
 
-def _surface(gis: Gis, raster: Raster, entry: str) -> Callable[[Sequence[Point]], list[Point]]:
+def _without_sensor(gis: Gis, raster: Raster, entry: str, looks: tuple[int, int]) -> Strip:
+    """Place a raster by its map grid, or else by its GCPs."""
     if grid := raster.map_grid:
-        projector = Projector(gis, grid.crs, entry)
-        return lambda points: projector.inverse([grid.to_map(x - 0.5, y - 0.5) for x, y in points])
+        inverse = Projector(gis, grid.crs, entry).inverse
+        return Strip(
+            raster,
+            looks,
+            lambda points: inverse([grid.to_map(x - 0.5, y - 0.5) for x, y in points]),
+        )
     found = raster.geolocate() if raster.geolocate else None
     if found is None:
         raise OptionError(f"{entry}: it is not georeferenced, so it cannot be geocoded")
     surface = found.surface()
-    return lambda points: [surface(x - 0.5, y - 0.5) for x, y in points]
+    return Strip(
+        raster,
+        looks,
+        lambda points: [surface(x - 0.5, y - 0.5) for x, y in points],
+        reference_height=found.gcps[len(found.gcps) // 2].height,
+    )
 
 
 class Dated(NamedTuple):

@@ -12,6 +12,7 @@ from ..model.pipeline import FilterGroup, MapStrip, Take
 from ..model.radiometry import Asker
 from ..model.recipes import Recipe
 from ..model.scene import Raster
+from .caveats import warn_if_empty
 from .echoes import echo_of
 from .pairs import Pair
 from .plan import Plan
@@ -60,6 +61,7 @@ def layer_on_map(
         takes.append(Take(method, recipe.planes, strips))
         bands += recipe.bands
         groups += recipe.groups
+    warn_if_empty(plan, dates[: 1 if row.method == "none" else 2], takes[0].method, asker)
     planes = plan.planes._replace(takes=tuple(takes))
     pipeline = processing.filtered(planes, groups, scene, asker, plan.samples_per_cell)
     items = items | {"RESAMPLING": _RESAMPLINGS.get(takes[0].method, "AREA_PROJECTION")}

@@ -40,13 +40,20 @@ class Dataset:
         """A `quiet` open leaves out the warnings that an earlier one gave. `tell` gets others."""
         self.storage_options = storage_options
         self.filesystem = filesystem or FileSystem(storage_options)
-        muted = [quiet]
+        muted, given = [quiet], set[str]()
 
         def warn(message: str) -> None:
+            given.add(message)
             if tell and not muted[0]:
                 tell(message)
             elif not muted[0]:
                 warnings.warn(message, CeosWarning, stacklevel=2)
+
+        def warn_if_new(message: str) -> None:
+            if not quiet and message not in given:
+                warn(message)
+
+        self._warn_if_new = warn_if_new
 
         if any(
             hasattr(value, "coords") or hasattr(value, "read_masks") for value in options.values()
@@ -82,11 +89,15 @@ class Dataset:
         name = self.options._replace(**changes).dataset_name(self.path)
         return Dataset(name, {}, self.storage_options, quiet=True)
 
-    def joined(self) -> Dataset:
-        """A whole ScanSAR product as one map. Any other dataset as it is."""
+    def joined(self, quiet: bool = False) -> Dataset:
+        """Return a whole ScanSAR product as one map, and any other dataset as it is.
+
+        Unless it is `quiet`, it gives those of the map's warnings that this open did not.
+        """
         if self.description.bands or self.scene.lists_products or not self.scene.parts:
             return self
-        joined = Dataset(self.name, {"crs": "AUTO"}, self.storage_options, True, self.filesystem)
+        options, tell = {"crs": "AUTO"}, self._warn_if_new
+        joined = Dataset(self.name, options, self.storage_options, quiet, self.filesystem, tell)
         joined.asked_as = self.asked_as
         return joined
 
