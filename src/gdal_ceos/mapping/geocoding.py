@@ -9,7 +9,7 @@ from ..errors import CeosError, OptionError
 from ..geometry.arithmetic import NUMERICAL_FAILURES
 from ..model import layers, processing
 from ..model.gis import Gis
-from ..model.layer_table import needing
+from ..model.layer_table import PREVIEWS, needing
 from ..model.radiometry import Asker
 from ..model.scene import Raster, Scene
 from .caveats import note_level_ground
@@ -77,7 +77,9 @@ def _geocoded(
     entry, options, warn = asker
     scene, strips = scenes[0], _strips(gis, scenes, asker)
     image = strips[0].raster
-    has_phase = bool(options.secondary) and layers.is_complex(scene)
+    has_phase = (
+        bool(options.secondary) and layers.is_complex(scene) and options.layer not in PREVIEWS
+    )
     layout = Layout(gis, strips, asker, like, _SAMPLES_IN_A_PAIRS_CELL if has_phase else 1)
     if layout.is_own and not layout.is_cut and not second:
         own = processing.on_own_grid(scene, asker) or image
@@ -93,8 +95,7 @@ def _geocoded(
         )
     dates, pair = [Dated(scene, strips)], None
     if second:
-        second = second._replace(added_layers=scene.added_layers)
-        dates.append(Dated(second, _strips(gis, [second], asker)))
+        dates.append(_second_date(gis, dates[0], second, asker))
         pair = Pair(gis, dates[0], dates[1], asker)
     plan = Plan(gis, layout, strips, asker, pair.height_of_ambiguity if pair else None)
     raster, more = layer_on_map(gis, plan, dates, pair, asker)
@@ -109,8 +110,28 @@ def _geocoded(
         height = options.projection_height
         note = _INFERENCE if height is None else _AS_ASKED.format(height)
         items |= terrain.items | ({"DEM_NOTE": note} if image.map_grid else {})
+    if pair:
+        scene = layers.shared_with(scene, dates[1].scene)
+        if "COHERENCE" not in scene.added_layers or not pair.can_interfere:
+            scene = layers.withholding(scene, set(needing("pair", "phase")) - set(scene.own_layers))
+    if options.has_dem:
+        scene = layers.withholding(scene, PREVIEWS)
     inputs = (*scene.inputs, *(terrain.files if terrain else ()), *filter(None, [options.like]))
     return scene._replace(items=items, inputs=inputs, footprints=plan.footprints), raster
+
+
+def _second_date(gis: Gis, first: Dated, second: Scene, asker: Asker) -> Dated:
+    """Select the same layer of the secondary, so that its errors name it."""
+    other = Asker(*asker.options.of_secondary(), asker.warn)
+    of_both = tuple(name for name in first.scene.added_layers if name in needing("pair"))
+    second = _with_added_layers(second._replace(added_layers=of_both), other)
+    strips = _strips(gis, [second], other)
+    if not layers.are_stored_alike(first.strips[0].raster, strips[0].raster):
+        raise OptionError(
+            f"{other.path}: its {other.options.layer} is stored otherwise than the primary date's, "
+            "with another type, no-data value or set of classes; compare their backscatter"
+        )
+    return Dated(second, strips)
 
 
 def _strips(gis: Gis, scenes: Sequence[Scene], asker: Asker) -> list[Strip]:
