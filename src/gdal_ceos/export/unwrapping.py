@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ..errors import CeosError, OptionError
 from ..model.description import Band
 from ..model.layer_table import LAYERS
+from ..model.layers import DATES
 from ..model.limits import MAX_UNWRAPPED_CELLS
 from ..model.options import parse
 from ..model.pipeline import Finish
@@ -47,13 +48,17 @@ class _Unwrapped(PixelReader):
 
 
 def unwrapped(
-    name: str, earlier: Sequence[Dataset], quiet: bool, filesystem: FileSystem
+    name: str,
+    earlier: Sequence[Dataset],
+    quiet: bool,
+    filesystem: FileSystem,
+    tell: Callable[[str], None] | None = None,
 ) -> Dataset:
-    """It shares the unwrapping of an `earlier` one."""
+    """Open an unwrapped layer, which shares the unwrapping of an `earlier` one."""
     path, options = parse(name)
     layer, pair = options.layer or "", options._replace(layer="COHERENCE").dataset_name(path)
     coherence, made = (
-        Dataset(pair, {}, quiet=quiet or n > 0, filesystem=filesystem) for n in range(2)
+        Dataset(pair, {}, quiet=quiet or n > 0, filesystem=filesystem, tell=tell) for n in range(2)
     )
     description, row = made.description, LAYERS[layer]
     if description.width * description.height > MAX_UNWRAPPED_CELLS:
@@ -63,10 +68,12 @@ def unwrapped(
         )
     if options.unit == "DB":
         raise OptionError(f"{path}: UNIT=DB does not apply to {layer}")
+    first, last = (description.metadata.get(f"{date}_TIME", "")[:10] for date in DATES)
+    span = f"from {first} to {last}" if first else "from the primary date to the secondary"
     bands = tuple(
         Band(
             band.name.replace("COHERENCE", layer),
-            band.description.replace("coherence", row.title),
+            band.description.replace("coherence", f"{row.title}, {span}"),
             None,
             Derivation("value"),
             math.nan,
