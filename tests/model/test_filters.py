@@ -78,3 +78,31 @@ def test_a_matrix_has_one_weight_for_all_its_elements(make):
     )
     span = t3[[0, 5, 8]].sum(0)
     assert np.percentile(np.abs((c3[0] + c3[8]) / 2 + c3[3] - t3[0]) / span, 99.9) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("options", "reach"),
+    [
+        ({"layer": "sigma0", "filter": "boxcar"}, 3),
+        ({"layer": "sigma0", "filter": "refined_lee"}, 3),
+        ({"layer": "sigma0", "filter": "boxcar", "filter_size": 31}, 15),
+        ({"polarimetry": "c2", "filter": "refined_lee", "filter_size": 11}, 5),
+        ({"layer": "sigma0", "looks": "4x4"}, 0),
+        ({"layer": "sigma0", "resolution": 10, "dem": "none"}, 2),
+        ({"polarimetry": "c2", "resolution": 5, "dem": "none"}, 2),
+        ({"layer": "gslc", "resolution": 5, "dem": "none"}, 6),  # the sinc spans 58 m
+    ],
+)
+def test_one_huge_sample_changes_only_the_pixels_whose_windows_hold_it(make, options, reach):
+    """One flipped bit in a float's exponent makes such a sample."""
+    samples = np.random.default_rng(2).normal(size=(300, 300, 2)).view(complex)[..., 0] * 1e5
+
+    def read():
+        entry = make("alos2-l11", lines=300, pixels=300, paint=lambda _, rows: samples[rows]).entry
+        return gdal_ceos.open(entry, **options).read()[0]
+
+    before = read()
+    samples[60, 70] = 1e17
+    after = read()
+    changed = np.argwhere(~np.isclose(after, before, rtol=1e-5, atol=0, equal_nan=True))
+    assert np.ptp(changed, axis=0).max() <= 2 * reach

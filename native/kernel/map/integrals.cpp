@@ -7,6 +7,9 @@ namespace {
 
 // In pixels. In a smaller polygon, rounding would outweigh the integral.
 constexpr double kLeastArea = 1e-8;
+// A facet's sum is a difference of sums down whole columns. Under this share of them, as below one
+// huge sample, it has fewer digits left than single precision.
+constexpr double kLeastShare = 1e-8;
 constexpr size_t kAhead = 4;  // facets
 
 // The last is the integral of ones.
@@ -40,17 +43,52 @@ void Integrals::add(const std::vector<const float*>& planes) {
       gaps |= loops().integrate(values, static_cast<int>(count), width, above, above + pitch);
     }
     std::copy_n(above, pitch, above + pitch);  // a place on the bottom edge needs a row below it
-    constexpr void (Integrals::*kByLanes[kMaxLanes])(float*) = {
+    constexpr void (Integrals::*kByLanes[kMaxLanes])(const float* const*, float*) = {
         &Integrals::integrate<1>, &Integrals::integrate<2>, &Integrals::integrate<3>,
         &Integrals::integrate<4>, &Integrals::integrate<5>};
-    (this->*kByLanes[count - 1])(&means_[lanes() * shares_.size()]);
+    (this->*kByLanes[count - 1])(&planes[done], &means_[lanes() * shares_.size()]);
     for (size_t k = 0; k < count; ++k) has_gaps_.push_back(gaps >> k & 1);
     done += count;
   }
 }
 
+double Integrals::sum_locally(const float* plane, size_t corner) {
+  const size_t side = mesh_->shape().columns;
+  const Point* places = mesh_->places().data() + corner;
+  const Point a = places[0], b = places[1], c = places[side + 1], d = places[side];
+  const auto touched = [](std::initializer_list<double> ends, Span all) {
+    const auto within = [&](double at) {
+      return static_cast<int64_t>(
+          std::clamp(at, static_cast<double>(all.begin), static_cast<double>(all.end)));
+    };
+    return Span{within(std::floor(std::min(ends))), within(std::ceil(std::max(ends)))};
+  };
+  const Window local(touched({a.y, b.y, c.y, d.y}, window_.lines),
+                     touched({a.x, b.x, c.x, d.x}, window_.pixels));
+  if (local.samples() == 0) return 0;
+  const int64_t width = local.pixels.size();
+  local_table_.assign(local.entries(), 0.0);
+  double* above = local_table_.data();
+  for (int64_t line = local.lines.begin; line < local.lines.end; ++line, above += width) {
+    const float* values = plane + (line - window_.lines.begin) * window_.pixels.size() +
+                          local.pixels.begin - window_.pixels.begin;
+    loops().integrate(&values, 1, width, above, above + width);
+  }
+  std::copy_n(above, width, above + width);
+  const auto edge = [&](Point from, Point to) {
+    double sum = 0;
+    local.along(from, to, 1, [&](int64_t entry, double weight) {
+      sum += weight * local_table_[static_cast<size_t>(entry)];
+    });
+    return sum;
+  };
+  const double first = edge(a, b) + edge(b, c), second = edge(c, d) + edge(d, a);
+  const bool is_folded = area_of(a, b, c) * area_of(a, c, d) < 0;
+  return is_folded ? first - second + 2 * edge(c, a) : first + second;
+}
+
 template <size_t Lanes>
-void Integrals::integrate(float* means) {
+void Integrals::integrate(const float* const* planes, float* means) {
   const size_t side = mesh_->shape().columns, count = side - 1, apart = shares_.size();
   const Point* places = mesh_->places().data();
   const double* table = table_.data();
@@ -104,8 +142,12 @@ void Integrals::integrate(float* means) {
         for (size_t k = 0; k <= Lanes; ++k)
           total[k] = tops[column][k] + right[k] + bottom[k] + left[k] + 2 * diagonal[k];
       }
-      for (size_t k = 0; k < Lanes; ++k)
+      for (size_t k = 0; k < Lanes; ++k) {
+        const double parts = std::abs(tops[column][k]) + std::abs(bottom[k]) + std::abs(left[k]);
+        if (std::abs(total[k]) < kLeastShare * parts && scale != 0)
+          total[k] = sum_locally(planes[k], a);
         means[k * apart + facet] = static_cast<float>(total[k] * scale);
+      }
       shares_[facet] = static_cast<float>(total[Lanes] * scale);
       tops[column] = bottom;
       left = right;

@@ -22,12 +22,15 @@ class Integrals {
 
  private:
   template <size_t Lanes>
-  void integrate(float* means);
+  void integrate(const float* const* planes, float* means);
+  // Sums a plane over the facet whose first corner is `corner`, from its own samples alone.
+  double sum_locally(const float* plane, size_t corner);
 
   Window window_;
   const Mesh* mesh_ = nullptr;
   const Facets* facets_ = nullptr;
   std::vector<double> table_;  // the lanes of an entry side by side
+  std::vector<double> local_table_;
   std::vector<float> means_, shares_;
   std::vector<bool> has_gaps_;
 };
