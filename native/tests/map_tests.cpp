@@ -134,8 +134,7 @@ Reader map_of(const std::string& layer, const std::string& filter = "") {
   const Node input = record({{"source", driver_source("image")}, {"derivation", step}});
   const Node strip =
       record({{"channels", record({{"inputs", is_of_ground(layer) ? Node() : items({input})},
-                                   {"mixing", {}},
-                                   {"needs_all", Node(0)}})},
+                                   {"mixing", {}}})},
               {"image", list({0, 0, 200, 200})},
               {"reach", list({-9, -9, 200, 200})},
               {"model", model},

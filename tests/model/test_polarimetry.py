@@ -107,7 +107,8 @@ def turned(hh, vv, degrees):
 )
 def test_canonical_targets(make, scattering, shares, entropy, alpha):
     def paint(band, rows):
-        return np.ones((len(rows), 40), "c8") * scattering[QUAD.index(band)] * 1e5
+        # A sample of exactly 0 would be no data, so each has a trace of noise.
+        return np.ones((len(rows), 40), "c8") * scattering[QUAD.index(band)] * 1e5 + 1e-3
 
     entry = make("alos2-quad", paint=paint).entry
     powers, (h, _, a) = (

@@ -55,8 +55,7 @@ Looks::Looks(const Node& pair) : down(pair.at(0).integer()), across(pair.at(1).i
   require_size(across, down);
 }
 
-Channels::Channels(const Node& description, Host& host)
-    : mixing_(description["mixing"].numbers()), needs_all_(description["needs_all"].flag()) {
+Channels::Channels(const Node& description, Host& host) : mixing_(description["mixing"].numbers()) {
   for (const Node& each : description["inputs"].items()) {
     Input& input = inputs_.emplace_back();
     if (!each.given()) continue;
@@ -142,8 +141,8 @@ void Channels::multiply(const float* samples, int64_t apart, int64_t count, floa
       }
     }
   }
-  const float least = needs_all_ ? static_cast<float>(inputs_.size()) : 1;
-  for (int64_t i = 0; i < count; ++i) present[i] = present[i] >= least ? 0 : kNoData;
+  const auto all = static_cast<float>(inputs_.size());
+  for (int64_t i = 0; i < count; ++i) present[i] = present[i] == all ? 0 : kNoData;
   for (const float* part = parts; part < present; part += count) {
     for (int64_t i = 0; i < count; ++i) present[i] += 0 * part[i] * part[i];
   }

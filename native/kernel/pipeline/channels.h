@@ -32,6 +32,7 @@ class Channels {
   bool concurrent() const;
 
   // Means over the looks, as one packed plane after another. NaN is no data.
+  // A product has no data where any input is zero, as a mean of that input's power has none there.
   // Products go as PolSARpro has them: 11, the real and imaginary parts of 12 and 13, 22, ...
   void read(Span lines, Span pixels, Looks looks, float* into) const;
   // One input as it is stored, or else as single derived values.
@@ -47,7 +48,6 @@ class Channels {
   std::vector<Input> inputs_;
   std::vector<double> mixing_;  // a row of weights of the inputs, for each vector
   size_t vectors_ = 0;          // whose products the channels are
-  bool needs_all_;              // or else a sample has data where any input has
 };
 
 }  // namespace ceos

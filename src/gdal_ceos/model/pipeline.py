@@ -24,7 +24,6 @@ class Channels(NamedTuple):
 
     inputs: tuple[Input | None, ...] = ()  # None where a scan lacks one
     mixing: tuple[float, ...] = ()  # a row of weights of the inputs, for each vector
-    needs_all: bool = False  # or else a sample has data where any input has
 
 
 class Plane(NamedTuple):

@@ -56,7 +56,7 @@ def recipe_for(scene: Scene, bands: Sequence[Band], entry: str, options: Options
             raise OptionError(f"{entry}: a pair of RSLCs takes one POLARIZATION at a time")
         inputs = tuple(band.name for band in bands)
         return recipes.of_pair(bands[:1], layer)._replace(
-            inputs=inputs, mixing=(1.0, 0.0, 0.0, 1.0), needs_all=True
+            inputs=inputs, mixing=(1.0, 0.0, 0.0, 1.0)
         )
     if row.method == "pair":
         return recipes.of_pair(bands, layer)

@@ -17,11 +17,10 @@ class Recipe(NamedTuple):
     bands: tuple[Band, ...]
     groups: tuple[FilterGroup, ...] = ()  # as FILTER takes the planes; none where it cannot
     mixing: tuple[float, ...] = ()
-    needs_all: bool = False
 
     def channels(self, bands: Sequence[Band]) -> Channels:
         linear = {band.name: Input(band.source, band.scaled("linear").derivation) for band in bands}
-        return Channels(tuple(map(linear.get, self.inputs)), self.mixing, self.needs_all)
+        return Channels(tuple(map(linear.get, self.inputs)), self.mixing)
 
 
 def finished(band: Band, finish: Finish) -> Band:
