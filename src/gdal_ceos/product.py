@@ -79,7 +79,7 @@ def open(
         dem: "auto", a raster, a folder, glob or list of tiles, or a rasterio or xarray object.
         geoid: What the DEM's heights stand on: "EGM96", "EGM2008", "none" or a grid file.
         projection_height: Metres over the ellipsoid at which a ground-range image was projected.
-        polarimetry: "c2", "c3", "t3", "pauli", "h_a_alpha" or "yamaguchi".
+        polarimetry: "c2", "c3", "t3", "pauli", "h_a_alpha", "yamaguchi" or "y4r".
         filter: "boxcar" or "refined_lee".
         filter_size: The filter's window, an odd number of the dataset's pixels.
         secondary: Another date's product, which makes a pair.

@@ -119,6 +119,43 @@ def test_canonical_targets(make, scattering, shares, entropy, alpha):
     assert h == pytest.approx(entropy, abs=1e-3) and a == pytest.approx(alpha, abs=0.1)
 
 
+def test_y4r_turns_by_at_most_22_5_degrees(make):
+    """A dihedral that is turned further has T33 > T22, and PolSARpro takes it for volume."""
+    angles = np.repeat([0, 17, -22, 23, -33], 8)
+
+    def paint(band, rows):
+        return np.ones((len(rows), 40), "c8") * turned(1, -1, angles)[QUAD.index(band)] * 1e5 + 1e-3
+
+    entry = make("alos2-quad", paint=paint).entry
+    for name, strongest in (("y4r", [1, 1, 1, 2, 2]), ("yamaguchi", [1] * 5)):
+        powers = gdal_ceos.open(entry, polarimetry=name, looks="8x8").read()[:, 2]
+        np.testing.assert_allclose(powers / powers.sum(0), np.eye(4)[:, strongest], atol=1e-4)
+
+
+def test_y4r_differs_from_yamaguchi_only_where_t33_exceeds_t22(quad):
+    t3, ours, y4r = (
+        gdal_ceos.open(quad.entry, polarimetry=name, looks="4x4").read()
+        for name in ("t3", "yamaguchi", "y4r")
+    )
+    span, is_turned_far = t3[[0, 5, 8]].sum(0), t3[8] > t3[5]
+    difference = np.abs(ours - y4r).max(0) / span
+    assert difference[~is_turned_far].max() < 1e-6 and np.median(difference[is_turned_far]) > 0.05
+    np.testing.assert_allclose(y4r.sum(0), span, rtol=1e-5)
+
+
+@pytest.mark.parametrize("options", [{"looks": "8x4"}, {"resolution": 30}, {"filter": "boxcar"}])
+def test_lines_that_are_zero_in_one_polarisation_do_not_bias_a_matrix(make, options):
+    def paint(band, rows):
+        is_blank = (band == "HV") & (np.array(rows)[:, None] % 4 == 0)
+        return np.where(is_blank, 0, np.full((len(rows), 40), 1e5 + 0j))
+
+    entry = make("alos2-quad", lines=96, paint=paint).entry
+    for matrix, expected in (("c2", [1, 1, 0, 1]), ("pauli", [0, 2, 2])):
+        values = open_quietly(entry, polarimetry=matrix, **options).read() / (1e10 * GAIN)
+        kept = values[:, np.isfinite(values[0])]
+        assert np.abs(kept.T - expected).max() < 1e-5
+
+
 def test_components_sum_to_the_span_and_tell_the_covers_apart(quad):
     t3, powers, pauli = (
         gdal_ceos.open(quad.entry, polarimetry=name, looks="8x8").read()

@@ -59,6 +59,31 @@ std::array<double, 3> eigenvalues(const Matrix& m) {
   return {first, (1 - first) / 2 + gap, (1 - first) / 2 - gap};
 }
 
+// `turn_of` gives twice the angle, in radians, by which the matrix is turned about the line of sight.
+template <class Turn>
+void four_components(const float* const* t3, int64_t count, float* const* out, Turn turn_of) {
+  constexpr double kTwoDecibels = 1.5848931924611136;
+  for (int64_t i = 0; i < count; ++i) {
+    const Matrix m(t3, i);
+    if (!has_data(m.span, out, 4, i)) continue;
+    const double turn = turn_of(m), c = std::cos(turn), s = std::sin(turn);
+    const double t33 = std::max(0.0, s * s * m.t22 + c * c * m.t33 - 2 * s * c * m.t23.re);
+    const Complex t12{c * m.t12.re + s * m.t13.re, c * m.t12.im + s * m.t13.im};
+    const Complex t13{c * m.t13.re - s * m.t12.re, c * m.t13.im - s * m.t12.im};
+    const double hh = 1 - t33 + 2 * t12.re, vv = 1 - t33 - 2 * t12.re;
+    const int lean = (vv > kTwoDecibels * hh) - (hh > kTwoDecibels * vv);
+    double helix = std::min(2 * std::abs(m.t23.im), 1.0);
+    if (helix > 2 * t33 + kSame) helix = 0;
+    const double volume = std::clamp((lean ? 15. / 4 : 4) * (t33 - helix / 2), 0.0, 1 - helix);
+    const double rest = 1 - volume - helix, odd = m.t11 - volume / 2, even = rest - odd;
+    const double shared = Complex{t12.re + t13.re + lean * volume / 6, t12.im + t13.im}.norm();
+    const double moved = shared == 0 ? 0 : 2 * m.t11 + helix > 1 ? shared / odd : -shared / even;
+    const double surface = rest > 0 ? std::clamp(odd + moved, 0.0, rest) : 0;
+    const double powers[] = {surface, std::max(rest - surface, 0.0), volume, helix};
+    for (int k = 0; k < 4; ++k) out[k][i] = static_cast<float>(powers[k] * m.span);
+  }
+}
+
 }  // namespace
 
 void entropy_anisotropy_alpha(const float* const* t3, int64_t count, float* const* out) {
@@ -98,28 +123,14 @@ void entropy_alpha(const float* const* c2, int64_t count, float* const* out) {
 }
 
 void yamaguchi(const float* const* t3, int64_t count, float* const* out) {
-  constexpr double kTwoDecibels = 1.5848931924611136;
-  for (int64_t i = 0; i < count; ++i) {
-    const Matrix m(t3, i);
-    if (!has_data(m.span, out, 4, i)) continue;
-    // The turn about the line of sight that leaves the least in T33.
-    const double turn = std::atan2(2 * m.t23.re, m.t22 - m.t33) / 2, c = std::cos(turn),
-                 s = std::sin(turn);
-    const double t33 = std::max(0.0, s * s * m.t22 + c * c * m.t33 - 2 * s * c * m.t23.re);
-    const Complex t12{c * m.t12.re + s * m.t13.re, c * m.t12.im + s * m.t13.im};
-    const Complex t13{c * m.t13.re - s * m.t12.re, c * m.t13.im - s * m.t12.im};
-    const double hh = 1 - t33 + 2 * t12.re, vv = 1 - t33 - 2 * t12.re;
-    const int lean = (vv > kTwoDecibels * hh) - (hh > kTwoDecibels * vv);
-    double helix = std::min(2 * std::abs(m.t23.im), 1.0);
-    if (helix > 2 * t33 + kSame) helix = 0;
-    const double volume = std::clamp((lean ? 15. / 4 : 4) * (t33 - helix / 2), 0.0, 1 - helix);
-    const double rest = 1 - volume - helix, odd = m.t11 - volume / 2, even = rest - odd;
-    const double shared = Complex{t12.re + t13.re + lean * volume / 6, t12.im + t13.im}.norm();
-    const double moved = shared == 0 ? 0 : 2 * m.t11 + helix > 1 ? shared / odd : -shared / even;
-    const double surface = rest > 0 ? std::clamp(odd + moved, 0.0, rest) : 0;
-    const double powers[] = {surface, std::max(rest - surface, 0.0), volume, helix};
-    for (int k = 0; k < 4; ++k) out[k][i] = static_cast<float>(powers[k] * m.span);
-  }
+  four_components(t3, count, out,
+                  [](const Matrix& m) { return std::atan2(2 * m.t23.re, m.t22 - m.t33) / 2; });
+}
+
+void y4r(const float* const* t3, int64_t count, float* const* out) {
+  four_components(t3, count, out, [](const Matrix& m) {
+    return m.t23.re == 0 ? 0 : std::atan(2 * m.t23.re / (m.t22 - m.t33)) / 2;
+  });
 }
 
 }  // namespace ceos

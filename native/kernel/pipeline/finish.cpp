@@ -31,7 +31,7 @@ void as_coherence(const float* const* in, int64_t count, float* const* out) {
 constexpr FinishRule kValue{1, 1, nullptr}, kComplex{2, 1, as_complex, true},
     kPhase{2, 1, as_phase}, kCoherence{4, 1, as_coherence},
     kOfThree{9, 3, entropy_anisotropy_alpha}, kOfTwo{4, 2, entropy_alpha},
-    kYamaguchi{9, 4, yamaguchi};
+    kYamaguchi{9, 4, yamaguchi}, kY4r{9, 4, y4r};
 
 }  // namespace
 
@@ -44,7 +44,8 @@ Finish::Finish(const Node& description, const std::vector<std::string>& plane_na
                                      {"coherence", &kCoherence},
                                      {"h_a_alpha", &kOfThree},
                                      {"h_alpha", &kOfTwo},
-                                     {"yamaguchi", &kYamaguchi}})),
+                                     {"yamaguchi", &kYamaguchi},
+                                     {"y4r", &kY4r}})),
       output(static_cast<size_t>(description["output"].integer())),
       scale(scale_named(description["scale"].text())) {
   for (const Node& name : description["planes"].items())

@@ -32,15 +32,15 @@ class Form(NamedTuple):
     needs_looks: bool = False
 
 
+_COMPONENTS = ("SURFACE", "DOUBLE_BOUNCE", "VOLUME", "HELIX")
 FORMS = {
     **{matrix: Form(matrix) for matrix in ("C2", "C3", "T3")},
     "PAULI": Form(
         "T3", ("DOUBLE_BOUNCE", "VOLUME", "SURFACE"), "value", ("T22", "T33", "T11"), True
     ),
     "H_A_ALPHA": Form("T3", ("ENTROPY", "ANISOTROPY", "ALPHA"), "h_a_alpha", needs_looks=True),
-    "YAMAGUCHI": Form(
-        "T3", ("SURFACE", "DOUBLE_BOUNCE", "VOLUME", "HELIX"), "yamaguchi", (), True, True
-    ),
+    "YAMAGUCHI": Form("T3", _COMPONENTS, "yamaguchi", is_power=True, needs_looks=True),
+    "Y4R": Form("T3", _COMPONENTS, "y4r", is_power=True, needs_looks=True),
 }
 _DUAL_ENTROPY = Form("C2", ("ENTROPY", "ALPHA"), "h_alpha", needs_looks=True)
 _UNITS = {"ENTROPY": "", "ANISOTROPY": "", "ALPHA": "degrees"}

@@ -16,7 +16,7 @@ GEOIDS = ("EGM96", "EGM2008", "NONE")
 AUTO = "AUTO"
 NO_DEM = "NONE"  # level ground, on purpose
 LIST_MARK = "|"  # between the tiles of a DEM
-POLARIMETRIES = ("C2", "C3", "T3", "PAULI", "H_A_ALPHA", "YAMAGUCHI")
+POLARIMETRIES = ("C2", "C3", "T3", "PAULI", "H_A_ALPHA", "YAMAGUCHI", "Y4R")
 FILTERS = ("BOXCAR", "REFINED_LEE")
 _IN_NAMES = " (in a dataset name, a value with , or : goes in double quotes)"
 
