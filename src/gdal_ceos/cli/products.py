@@ -130,6 +130,8 @@ def convert(
     if polsarpro:
         if len(sources) > 1 or stac:
             raise OptionError("--polsarpro writes one product into one folder, with no STAC Item")
+        if scheduler:
+            raise OptionError("--polsarpro writes on this machine, and not through a --scheduler")
         with progress_bar(destination) as progress:
             write_polsarpro(
                 Dataset(sources[0], options).joined(), Path(destination), overwrite, progress
