@@ -18,6 +18,7 @@ import typer
 from .._version import VERSION
 from ..errors import CeosError, CeosWarning
 from . import plugin, products
+from .repeats import CommandWithoutRepeats
 from .terminal import complain
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (*products.COMMANDS, *plugin.COMMANDS):
-    app.command()(command)
+    app.command(cls=CommandWithoutRepeats)(command)
 
 
 def _print_version(asked: bool) -> None:
