@@ -19,7 +19,7 @@ from ..reading.filesystems import FileSystem
 from .cog import Progress
 from .convert import convert_layers
 from .items import item_beside, write_item
-from .layer_sets import open_layers, options_for
+from .layer_sets import open_layers, options_by_layer
 from .provenance import SOURCE, has_changed, recorded_in, source_text
 
 
@@ -56,7 +56,7 @@ def plan(
         if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
             name = os.path.basename(parent)
         name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf|tiff?)$", "", name)
-        layers = [options_for(layer, chosen) for layer in several] or [chosen]
+        layers = options_by_layer(several, chosen, path) if several else [chosen]
         outputs = tuple(folder / f"{'_'.join([name, *_tags(each)])}.tif" for each in layers)
         item = folder / f"{name}.json" if several else item_beside(outputs[0])
         has_item = with_item or (several and find_spec("pystac"))
