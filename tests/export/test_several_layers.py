@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import rasterio
+from batches import convert
 from support import cli, one
 from terrain import HILLS, inner, scene_on
 
@@ -50,3 +51,37 @@ def test_the_looks_add_up_and_the_ratio_is_the_cosine_of_local_incidence(hills):
     assert np.nansum(looks) == pytest.approx(600 * 400, rel=0.01)
     assert np.nanmax(looks) > 2 * np.nanmin(looks[inner(mask > 0)])
     assert np.nanmax(np.abs(ratio - np.cos(np.radians(angle)))) < 0.005
+
+
+@pytest.mark.parametrize(
+    ("layers", "flags"),
+    [
+        ("mask,local_incidence", ["--unit=db"]),
+        ("mask,local_incidence", ["--filter=boxcar"]),
+        ("mask,local_incidence", ["--filter-size=5"]),
+        ("dn,phase", ["--polarimetry=c2"]),
+        ("coherence,wrapped_phase", ["--unit=db"]),
+    ],
+)
+def test_an_option_that_fits_no_layer_of_the_list_is_refused(hills, tmp_path, layers, flags):
+    with pytest.raises(gdal_ceos.OptionError, match=f"applies to none of {layers[:2].upper()}"):
+        convert(hills[0].entry, tmp_path / "out", f"--layer={layers}", *flags)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_list_does_not_override_the_layer_in_a_dataset_name(hills, tmp_path):
+    with pytest.raises(gdal_ceos.OptionError, match="LAYER is given twice"):
+        convert(f"CEOS_PRODUCT:LAYER=PHASE:{hills[0].entry}", tmp_path, "--layer=sigma0,beta0")
+
+
+def test_a_file_with_no_valid_pixel_gets_a_warning(make, tmp_path):
+    entry = make("alos2-l15", paint=lambda band, rows: np.zeros((len(rows), 40))).entry
+    messages = convert(entry, tmp_path / "out", "--layer=sigma0,dn,incidence").messages
+    assert "SIGMA0 has no valid pixel" in messages and "DN has no valid pixel" in messages
+    assert "INCIDENCE" not in messages
+
+
+def test_a_batch_of_flattened_and_plain_gamma_nought_gets_a_warning(make, tmp_path):
+    entries = make("alos2-l15").entry, make("alos2-l22").entry
+    with pytest.warns(gdal_ceos.CeosWarning, match=r"2\.2GUA.* is terrain-flattened, and that"):
+        convert(*entries, tmp_path / "out", "--layer=gamma0")

@@ -162,13 +162,14 @@ def convert(
     counts: Counter[str] = Counter()
     outcomes = workers.run(planned, scheduler, jobs)
     with progress_bar(f"{len(planned)} products") as progress, closing(outcomes):
-        for job, status, messages in outcomes:
+        for job, status, messages, kept in outcomes:
             counts[status] += 1
             for named in [job.source] if status == "failed" else job.destinations:
-                say(f"{status}: {named}")
+                say(f"{'skipped' if named in kept else status}: {named}")
             for message in messages:
                 complain(f"  {message}")
             progress(counts.total() / len(planned))
+    batch.warn_of_mixed_gamma0(planned)
     say(", ".join(f"{counts[status]} {status}" for status in ("converted", "skipped", "failed")))
     raise typer.Exit(1 if counts["failed"] else 0)
 

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import CeosError, CeosWarning, OptionError
+from ..errors import CeosError, CeosWarning, FormatError, OptionError
 from ..formats.finding import find
 from ..model import options as vocabulary
 from ..model import paths
@@ -20,7 +20,8 @@ from .cog import Progress
 from .convert import convert_layers
 from .items import item_beside, write_item
 from .layer_sets import open_layers, options_by_layer
-from .provenance import SOURCE, has_changed, recorded_in, source_text
+from .provenance import recorded_in
+from .staleness import why_stale
 
 
 class Job(NamedTuple):
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
     job: Job
     status: str  # converted, skipped or failed
     messages: tuple[str, ...] = ()
+    kept: tuple[Path, ...] = ()  # the outputs that an earlier run made alike
 
 
 def plan(
@@ -91,51 +93,36 @@ def several_layers(options: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(parsed)) if len(names) > 1 else []
 
 
-def _tags(options: vocabulary.Options) -> list[str]:
-    heads = {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}
-    items = (
-        item.partition("=")
-        for item in options.without_map()._replace(secondary=None).as_text().lower().split(",")
-    )
-    return [heads.get(key, "") + value for key, _, value in items if key]
-
-
-def _difference(source: str, destination: Path) -> str | None:
-    """How the output that exists differs from what would be made."""
-    recorded = recorded_in(destination)
-    if SOURCE not in recorded:
-        return "it exists, but does not record what it was made from"
-    if recorded[SOURCE] != source_text(source):
-        return f"it was made from {recorded[SOURCE]}"
-    try:
-        changed = has_changed(open_layers([source], quiet=True)[0], destination)
-    except OptionError as error:
-        return str(error)
-    except CeosError:
-        return None  # a source may be deleted once it is converted
-    return "its source, DEM or grid has changed since" if changed else None
-
-
-def _work(job: Job, progress: Progress) -> str:
-    names = dict(zip(job.destinations, job.sources, strict=True))
+def _work(job: Job, progress: Progress) -> tuple[Path, ...]:
+    """Make the outputs that are missing, and return those that were kept."""
+    names, filesystem = dict(zip(job.destinations, job.sources, strict=True)), FileSystem()
     made = [path for path in names if path.is_file() and not job.overwrite]
     for path in made:
-        if difference := _difference(names[path], path):
-            raise OptionError(f"{path}: {difference}; --overwrite replaces it")
+        if reason := why_stale(path, names[path], filesystem):
+            raise OptionError(f"{path}: {reason}; --overwrite replaces it")
     if wanted := [path for path in names if path not in made]:
-        layers = dict(zip(wanted, open_layers([names[path] for path in wanted]), strict=True))
+        opened = open_layers([names[path] for path in wanted], filesystem=filesystem)
+        layers = dict(zip(wanted, opened, strict=True))
         convert_layers(layers, job.overwrite, progress, None if made else job.item)
-    if made and job.item and (_is_there(job.source) or not job.item.exists()):
-        write_item(dict(zip(names, open_layers(job.sources, quiet=True), strict=True)), job.item)
-    return "converted" if wanted else "skipped"
+    if made and job.item:
+        try:
+            opened = open_layers(job.sources, quiet=True, filesystem=filesystem)
+        except FormatError:  # A source may have been deleted, and then its Item stays as it is.
+            if not job.item.exists():
+                raise
+        else:
+            write_item(dict(zip(names, opened, strict=True)), job.item)
+    return tuple(made)
 
 
 def run_job(job: Job, progress: Progress = lambda done: None) -> Outcome:
     failure = []
+    kept: tuple[Path, ...] = ()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CeosWarning)
         try:
-            status = _work(job, progress)
+            kept = _work(job, progress)
+            status = "skipped" if kept == job.destinations else "converted"
         except CeosError as error:
             status, failure = "failed", [str(error)]
         except Exception as error:
@@ -143,8 +130,30 @@ def run_job(job: Job, progress: Progress = lambda done: None) -> Outcome:
     said = dict.fromkeys(
         f"warning: {each.message}" for each in caught if each.category is CeosWarning
     )
-    return Outcome(job, status, (*said, *failure))
+    return Outcome(job, status, (*said, *failure), kept)
 
 
-def _is_there(source: str) -> bool:
-    return FileSystem().size(vocabulary.parse(source)[0]) is not None
+def warn_of_mixed_gamma0(jobs: Sequence[Job]) -> None:
+    """Warn if only some of a batch's GAMMA0 files are flattened, as the free archives' are."""
+    kinds = {
+        recorded_in(output).get("GAMMA0_TYPE"): output
+        for job in jobs
+        for source, output in zip(job.sources, job.destinations, strict=True)
+        if vocabulary.parse(source)[1].layer == "GAMMA0"
+    }
+    if (flattened := kinds.get("TERRAIN_FLATTENED")) and (plain := kinds.get("ELLIPSOID")):
+        warnings.warn(
+            f"{flattened}: its gamma nought is terrain-flattened, and that of {plain.name} is not, "
+            "so they differ on slopes; LAYER=GAMMA0_RTC gives only the flattened kind",
+            CeosWarning,
+            stacklevel=2,
+        )
+
+
+def _tags(options: vocabulary.Options) -> list[str]:
+    heads = {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}
+    items = (
+        item.partition("=")
+        for item in options.without_map()._replace(secondary=None).as_text().lower().split(",")
+    )
+    return [heads.get(key, "") + value for key, _, value in items if key]

@@ -8,19 +8,30 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from html import unescape
 from pathlib import Path
+from weakref import WeakKeyDictionary
 from xml.etree import ElementTree
 
 from ..errors import FormatError
 from ..formats.records.fields import printable
 from ..geometry.wkt import name_in
-from ..model.paths import unsigned
+from ..model.paths import for_system, name_of, unsigned
+from ..model.pipeline import MapPlanes, unfiltered
 from ..model.tiff import read_tags
+from ..model.vocabulary import AUTO
 from ..reading.dataset import Dataset
+from ..reading.filesystems import FileSystem
+from .corrections import applying_to
+from .layer_sets import pipeline_behind
 
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"
 INPUTS = "GDAL_CEOS_INPUTS_DIGEST"  # of all the tiles of the DEM, and of the whole grid
+HEIGHTS = "GDAL_CEOS_HEIGHTS_DIGEST"  # of the tiles that DEM=AUTO chose
+CORRECTIONS = "GDAL_CEOS_CORRECTIONS"  # the names of the rows of corrections.py that apply
+ITEM_DIGEST = "gdal_ceos:digest"  # of all of these, in a STAC Item and in each of its assets
 _GDAL_METADATA = 42112
 _LARGEST_READ = 256 << 20
+# Layers that are opened together share a file system, so each tile is read once for them all.
+_CONTENTS: WeakKeyDictionary[FileSystem, dict[str | None, object]] = WeakKeyDictionary()
 
 
 def source_text(name: str) -> str:
@@ -34,34 +45,43 @@ def provenance(dataset: Dataset) -> dict[str, str]:
     counted = (path for path in description.files if not path.lower().endswith((".png", ".jpeg")))
     sizes = [dataset.filesystem.size(path) for path in counted]
     grid, options = dataset.description.map_grid, dataset.options
-    heights = _content(options.dem), _content(options.geoid)
+    known = _CONTENTS.setdefault(dataset.filesystem, {})
+
+    def content(path: str | None) -> object:
+        if path not in known:
+            known[path] = _content(path)
+        return known[path]
+
+    heights = content(options.dem if options.has_dem else None), content(options.geoid)
     facts = (dataset.metadata, sizes, grid and grid.geotransform, heights)
-    contents = [_content(path) for path in description.inputs if path != options.like]
+    contents = [content(path) for path in description.inputs if path != options.like]
     inputs = contents, description.width, description.height, grid and name_in(grid.crs)
-    return {SOURCE: source_text(dataset.asked_as), DIGEST: _digest(facts), INPUTS: _digest(inputs)}
+    items = {SOURCE: source_text(dataset.asked_as), DIGEST: _digest(facts), INPUTS: _digest(inputs)}
+    # These two are left out where they say nothing, so that earlier Items keep their digests.
+    if options.dem == AUTO:
+        tiles = automatic_tiles(dataset)
+        items[HEIGHTS] = _digest(
+            [(name_of(path), dataset.filesystem.size(path), content(path)) for path in tiles]
+        )
+    if rows := applying_to(dataset):
+        items[CORRECTIONS] = " ".join(row.name for row in rows)
+    return items
 
 
 def _digest(facts: object) -> str:
     return f"{zlib.crc32(repr(facts).encode('utf-8', 'replace')):08x}"
 
 
-def has_changed(dataset: Dataset, output: Path) -> bool:
-    recorded, now = recorded_in(output), provenance(dataset)
-    if INPUTS in recorded or not dataset.description.inputs:
-        return any(recorded.get(key, now[key]) != now[key] for key in (DIGEST, INPUTS))
-    # An earlier release recorded less, so the files' times and the size must tell the rest.
-    made = dataset.filesystem.raster(output.absolute().as_posix(), "GTiff")
-    is_cut = (made.height, made.width) != (dataset.description.height, dataset.description.width)
-    named = dataset.options.dem, dataset.options.geoid, dataset.options.like
-    tiles = (
-        path for path in dataset.description.inputs if path not in named and os.path.isfile(path)
-    )
-    is_newer = any(os.path.getmtime(path) > output.stat().st_mtime for path in tiles)
-    return is_cut or is_newer or recorded.get(DIGEST) != now[DIGEST]
+def automatic_tiles(dataset: Dataset) -> list[str]:
+    """List the files that DEM=AUTO chose. They are not among the description's `inputs`."""
+    planes = unfiltered(pipeline_behind(dataset))
+    if not isinstance(planes, MapPlanes) or planes.dem is None:
+        return []
+    return [tile.source.path for tile in planes.dem.relief.tiles]
 
 
 def _content(path: str | None) -> object:
-    if path is None or not os.path.isfile(path):
+    if path is None or not os.path.isfile(path := for_system(path)):
         return None
     status = os.stat(path)
     if status.st_size > _LARGEST_READ:
