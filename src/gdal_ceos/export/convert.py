@@ -6,8 +6,8 @@ The channels stay linear through the overviews, and are finished last.
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ from ..reading.destinations import output_for, require_format
 from ..reading.pixels import PixelReader
 from ..reading.tags import describing_tags
 from .cog import Image, Progress, write_cogs
-from .items import drafted_item, item_beside, remove_item_of
+from .items import drafted_item, item_beside, remove_from_items
 from .provenance import provenance
 
 _CRS_TAGS = (34735, 34736, 34737)
@@ -63,16 +63,22 @@ def convert_layers(
         grids: dict[tuple[int, int], dict[Path, Dataset]] = {}
         for destination, dataset in layers.items():
             dataset.bands()
-            draft = stack.enter_context(output_for(dataset, destination, overwrite))
+            draft = stack.enter_context(_drafted(dataset, destination, overwrite))
             require_format(destination, "GeoTIFF")
             grids.setdefault((dataset.description.width, dataset.description.height), {})[draft] = (
                 dataset
             )
         for drafts in grids.values():
             _write(drafts, progress)
-    for destination in layers:
-        remove_item_of(destination, unless=item)
     progress(1.0)
+
+
+@contextmanager
+def _drafted(dataset: Dataset, destination: Path, overwrite: bool) -> Iterator[Path]:
+    """Give a draft. Once it is published, no Item describes the file that it replaced."""
+    with output_for(dataset, destination, overwrite) as draft:
+        yield draft
+    remove_from_items(destination)
 
 
 def _write(drafts: Mapping[Path, Dataset], progress: Progress) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..formats.sar.acquisition import SPEED_OF_LIGHT
 from ..model.paths import name_of
 from ..reading.dataset import Dataset
 from .footprint import footprint
-from .provenance import digest_of
+from .provenance import ITEM_DIGEST, digest_of
 from .stac_assets import add_delivered_files, add_output, add_projection
 
 _QUALITY = {
@@ -28,6 +29,9 @@ _QUALITY = {
     "AZIMUTH_LOOKS": "sar:looks_azimuth",
     "CLOUD_COVER": "eo:cloud_cover",
 }
+# The licence of the Copernicus DEM asks that its credit and disclaimer go with what is made of it.
+_DEM_ITEMS = ("DEM_SOURCE", "DEM_CREDIT")
+_PAIR_ITEMS = {"SECONDARY_TIME": str, "TEMPORAL_BASELINE": float, "PERPENDICULAR_BASELINE": float}
 _BAND_TOPS = {"P": 1, "L": 2, "S": 4, "C": 8, "X": 12.5, "Ku": 18, "K": 26.5, "Ka": 40}  # GHz
 
 
@@ -45,10 +49,17 @@ def output_item(layers: Mapping[Path, Dataset], name: str) -> dict[str, Any]:
     item = _described(first, [first])
     item.id = name if item.id in name else f"{item.id}-{name}"
     for output, dataset in layers.items():
-        add_output(item, dataset, output)
+        asset = add_output(item, dataset, output)
+        if _grid_of(dataset) != _grid_of(first):
+            add_projection(asset, dataset.description)
     item.properties["gdal_ceos:version"] = VERSION
-    item.properties["gdal_ceos:digest"] = digest_of(layers.values())
+    item.properties[ITEM_DIGEST] = digest_of(layers.values())
     return dict(item.to_dict(include_self_link=False, transform_hrefs=False))
+
+
+def _grid_of(dataset: Dataset) -> object:
+    description, grid = dataset.description, dataset.description.map_grid
+    return description.width, description.height, grid and (grid.geotransform, grid.crs)
 
 
 def _described(dataset: Dataset, parts: list[Dataset]) -> pystac.Item:
@@ -81,6 +92,9 @@ def _described(dataset: Dataset, parts: list[Dataset]) -> pystac.Item:
     if dataset.description.bands:
         add_projection(item, dataset.description)
     _add_view(item, dataset)
+    for key, kind in (dict.fromkeys(_DEM_ITEMS, str) | _PAIR_ITEMS).items():
+        with suppress(KeyError, ValueError):  # A GUNW's baseline is the publisher's own text.
+            item.properties[f"gdal_ceos:{key.lower()}"] = kind(dataset.description.metadata[key])
     _add_quality(item, {**parts[0].description.metadata, **dataset.description.metadata})
     return item
 

@@ -23,6 +23,8 @@ from ..model.layer_table import PREVIEWS
 from ..model.paths import name_of
 from ..model.sources import FramedSource, RecordSource
 from ..reading.dataset import Dataset
+from .layer_sets import asset_key
+from .provenance import ITEM_DIGEST, digest_of
 
 _CLASSIFICATION = "https://stac-extensions.github.io/classification/v2.0.0/schema.json"
 _COMMON_NAMES = {"Green": "green", "Red": "red", "NIR": "nir"}
@@ -40,9 +42,10 @@ def add_projection(owner: Any, description: Description) -> None:
             extension.code = f"EPSG:{code}"
 
 
-def add_output(item: pystac.Item, dataset: Dataset, output: Path) -> None:
+def add_output(item: pystac.Item, dataset: Dataset, output: Path) -> pystac.Asset:
     asset = pystac.Asset(str(output.absolute()), media_type=pystac.MediaType.COG, roles=["data"])
-    item.add_asset((dataset.options.layer or "DN").lower(), asset)
+    asset.extra_fields[ITEM_DIGEST] = digest_of([dataset])
+    item.add_asset(asset_key(dataset), asset)
     bands = dataset.bands()
     _add_bands(
         item,
@@ -50,6 +53,7 @@ def add_output(item: pystac.Item, dataset: Dataset, output: Path) -> None:
         bands,
         [_encoding(band, band.sample, band.nodata, band.scaling) for band in bands],
     )
+    return asset
 
 
 def add_delivered_files(item: pystac.Item, dataset: Dataset, parts: Sequence[Dataset]) -> None:
