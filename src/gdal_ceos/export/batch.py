@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -20,6 +19,7 @@ from .cog import Progress
 from .convert import convert_layers
 from .items import item_beside, write_item
 from .layer_sets import open_layers, options_by_layer
+from .naming import Namer
 from .provenance import recorded_in
 from .staleness import why_stale
 
@@ -49,18 +49,16 @@ def plan(
     overwrite: bool,
     with_item: bool = False,
 ) -> list[Job]:
-    """An output's name depends only on its source's and the options, so a rerun finds it."""
-    jobs: dict[str, Job] = {}
-    several = several_layers(options)
+    """Give a job for each product. Nothing is written, but earlier outputs are looked at."""
+    jobs: dict[Path, Job] = {}
+    several, namer = several_layers(options), Namer(folder)
     options = {**options, "layer": None} if several else options
     for path, chosen in (each for source in sources for each in _products(source, options)):
-        parent, name = os.path.split(os.path.normpath(paths.split_query(path)[0]))
-        if re.fullmatch(r"(?i)summary\.txt|workreport.*|VOLD(\.DAT)?", name):
-            name = os.path.basename(parent)
-        name = re.sub(r"(?i)^(VOL|LED|TRL)-|\.(zip|tar|tgz|tar\.gz|txt|xml|nitf|tiff?)$", "", name)
+        if several and chosen.layer:
+            raise OptionError(f"{path}: LAYER is given twice, with different values")
         layers = options_by_layer(several, chosen, path) if several else [chosen]
-        outputs = tuple(folder / f"{'_'.join([name, *_tags(each)])}.tif" for each in layers)
-        item = folder / f"{name}.json" if several else item_beside(outputs[0])
+        outputs, shared_item = namer.names(path, layers, share_item=bool(several))
+        item = shared_item if several else item_beside(outputs[0])
         has_item = with_item or (several and find_spec("pystac"))
         job = Job(
             tuple(each.dataset_name(path) for each in layers),
@@ -68,7 +66,7 @@ def plan(
             overwrite,
             item if has_item else None,
         )
-        if (other := jobs.setdefault(outputs[0].name, job)) != job:
+        if (other := jobs.setdefault(outputs[0], job)) != job:
             raise OptionError(
                 f"{other.source} and {job.source} would both be written to {outputs[0]}"
             )
@@ -148,12 +146,3 @@ def warn_of_mixed_gamma0(jobs: Sequence[Job]) -> None:
             CeosWarning,
             stacklevel=2,
         )
-
-
-def _tags(options: vocabulary.Options) -> list[str]:
-    heads = {"scan": "scan", "burst": "burst", "calibration_factor": "cf"}
-    items = (
-        item.partition("=")
-        for item in options.without_map()._replace(secondary=None).as_text().lower().split(",")
-    )
-    return [heads.get(key, "") + value for key, _, value in items if key]
