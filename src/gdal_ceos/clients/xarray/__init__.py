@@ -15,12 +15,14 @@ from ...model.options import PREFIX, Options
 from ...reading.dataset import Dataset
 from .bands import band_variable
 from .coordinates import coordinates_of, time_of
+from .netcdf3 import MODE_ALIAS, adapt_scipy_store
 
 
 def _attributes(source: Dataset) -> dict[str, Any]:
     items = source.description.metadata.items()
     numbers = {k: v for k, v in source.metadata._asdict().items() if isinstance(v, (int, float))}
-    return {key.lower(): text for key, text in items if not key.startswith("CEOS_")} | numbers
+    texts = {key.lower(): text for key, text in items if not key.startswith("CEOS_")}
+    return texts | numbers | ({MODE_ALIAS: source.metadata.mode} if source.metadata.mode else {})
 
 
 class CeosBackend(BackendEntrypoint):
@@ -86,6 +88,7 @@ class CeosBackend(BackendEntrypoint):
 
 
 def _open(name: Any, options: dict[str, Any]) -> Dataset:
+    adapt_scipy_store()
     # xarray passes on its decoding switches, of which only mask_and_scale has an effect.
     own = {
         k: v for k, v in options.items() if not k.startswith("decode_") and k != "mask_and_scale"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -22,7 +23,18 @@ from .reprojection import adapt_rioxarray
 
 def time_of(source: Dataset) -> dict[str, Any]:
     time = source.metadata.center_time or source.metadata.start_time
-    return {"time": np.datetime64(time.replace(tzinfo=None), "ns")} if time else {}
+    if time is None:
+        return {}
+    value = np.datetime64(time.replace(tzinfo=None), "ns")
+    return {"time": xr.Variable((), value, encoding=_saved_as("microseconds", time.date()))}
+
+
+def _saved_as(unit: str, epoch: date) -> dict[str, Any]:
+    """Give an encoding of times as float64, since netCDF 3 has no integers of 64 bits.
+
+    xarray decodes them as nanoseconds, which are exact within 104 days of the epoch.
+    """
+    return {"units": f"{unit} since {epoch.isoformat()}", "dtype": np.dtype("float64")}
 
 
 def coordinates_of(source: Dataset) -> xr.Coordinates:
@@ -116,6 +128,7 @@ def _in_radar_geometry(source: Dataset) -> dict[str, Any]:
     has_times = scene.line_records or (scene.line_time and scene.line_time())
     if has_times and on_stored_lines and source.metadata.start_time:
         made["azimuth_time"] = variable(source, partial(_read_times, source), "M8[ns]", {}, along)
+        made["azimuth_time"].encoding |= _saved_as("nanoseconds", source.metadata.start_time.date())
     if on_stored_lines and (ranges := scene.slant_range and scene.slant_range()):
         read = partial(_read_ranges, source, ranges)
         if len(set(ranges.values[::2])) == 1:
