@@ -12,9 +12,10 @@ from ...model.layer_table import LAYERS, needing
 from ...model.options import Options
 from ...model.vocabulary import AUTO, FILTERS, GEOIDS, POLARIMETRIES
 from . import choices
-from .adding import Task, add_in_background
+from .adding import add_in_background
 from .kernel import needs_kernel
 from .routes import Route
+from .tasks import Task
 
 _SUMMARY = (
     "MISSION",

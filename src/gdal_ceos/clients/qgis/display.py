@@ -16,7 +16,8 @@ from osgeo import gdal
 from ...model.colours import FIXED_RANGES, PERCENTILES, channels, share_a_stretch
 from ...model.description import overview_factors
 from ...model.layer_table import row_of
-from ..vrt.elements import add
+from ...model.options import parse
+from ..vrt.elements import Element, Input, add, add_source
 from .calling import checked
 from .rasters import category_names, palette_of
 from .routes import Route
@@ -60,8 +61,12 @@ def display_of(route: Route, name: str, is_sampled: bool = True) -> Display:
         [] if classes or not is_sampled else [_sample(name, bands[number - 1]) for number in shown]
     )
     titles = tuple(names[number - 1] for number in shown)
-    if dataset.GetDriver().ShortName == "VRT" or len(shown) == 2:
-        name = route.saved(_wrapper(dataset, shown, name))
+    options = parse(name)[1]
+    # QGIS opens a layer in its main thread. The driver would then survey the DEM and coregister
+    # the dates once more, whereas a VRT opens its source only when it is drawn.
+    opens_slowly = route.has_driver and (options.is_map or options.secondary)
+    if dataset.GetDriver().ShortName == "VRT" or len(shown) == 2 or opens_slowly:
+        name = route.saved(_wrapper(route, dataset, shown, name))
     elif not route.has_driver:
         name = dataset.GetDescription()
     if len(shown) == 2:
@@ -102,7 +107,7 @@ def _sample(name: str, band: Any) -> list[float]:
     return [math.nan if value == nodata else value * scale + offset for value in values]
 
 
-def _wrapper(dataset: Any, shown: list[int], name: str) -> str:
+def _wrapper(route: Route, dataset: Any, shown: list[int], name: str) -> str:
     """A VRT, which keeps the open options of its source."""
     # With nothing to change, GDAL would copy a VRT's text rather than refer to it.
     note = f"{SOURCE_KEY}={quote(name, errors='surrogateescape')}"
@@ -125,8 +130,24 @@ def _wrapper(dataset: Any, shown: list[int], name: str) -> str:
         blue.extend(
             copy.deepcopy(part) for band in bands for part in band if part.tag.endswith("Source")
         )
-    # Without these QGIS would warp every sample of an image in slant range.
+        # The overviews listed below read their own band. A derived band answers such a read from
+        # its overviews again, which GDAL ends with "Recursion detected". So it gets a VRT without.
+        _read_from(root, route.saved(ElementTree.tostring(root, encoding="unicode")))
+    # Without these QGIS would warp every sample of an image in slant range. Even a small VRT
+    # lists one, or GDAL would open its source at once to look for some.
     size = dataset.RasterXSize, dataset.RasterYSize
-    if factors := [n for n in overview_factors(*size) if n <= min(size)]:
+    if factors := [n for n in overview_factors(*size) or [2] if n <= min(size)]:
         add(root, "OverviewList", " ".join(map(str, factors)), resampling="nearest")
     return ElementTree.tostring(root, encoding="unicode")
+
+
+def _read_from(root: Element, path: str) -> None:
+    """Make each band of a VRT a plain copy of the same band of another file."""
+    size = int(root.attrib["rasterXSize"]), int(root.attrib["rasterYSize"])
+    for number, band in enumerate(root.findall("VRTRasterBand"), 1):
+        band.attrib.pop("subClass", None)
+        band[:] = [part for part in band if not re.search("Source|PixelFunction", part.tag)]
+        add_source(band, Input(path, *size, band.attrib["dataType"], band=number))
+        # The bands share the file, or the driver would work out a map once for each of them.
+        band[-1][0].set("shared", "1")
+        del band[-1].attrib["resampling"]  # That is left to QGIS.

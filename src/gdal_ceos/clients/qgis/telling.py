@@ -8,13 +8,18 @@ import qgis.utils
 from qgis.core import Qgis, QgsMessageLog
 
 from ...formats.records.fields import printable
+from .threads import post_to_main_thread
 
 TITLE = "CEOS"
 
 
 def tell(message: str, is_error: bool = False) -> None:
+    """Show a warning or an error, from any thread."""
     level = Qgis.MessageLevel.Critical if is_error else Qgis.MessageLevel.Warning
     if qgis.utils.iface:
-        qgis.utils.iface.messageBar().pushMessage(TITLE, escape(printable(message)), level, 0)
+        text = escape(printable(message))
+        post_to_main_thread(
+            lambda: qgis.utils.iface.messageBar().pushMessage(TITLE, text, level, 0)
+        )
     else:
         QgsMessageLog.logMessage(printable(message), TITLE, level)
