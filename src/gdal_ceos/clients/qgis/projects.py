@@ -23,12 +23,16 @@ from ...model.paths import absolute
 from ...model.vocabulary import LIST_MARK, VOCABULARY
 from .calling import gdal_messages
 from .display import SOURCE_KEY, display_source
-from .routes import profile_route
+from .lost_crs import restore_crss
+from .tasks import awaited
 from .telling import tell
+from .threads import post_to_main_thread
 
 _NOTE = "|option:@CEOS_SOURCE="
 _OURS = r"(?s).*[/\\]gdal-ceos[/\\][0-9a-f]{24}\.(vrt|tif)"
 _hooks: list[str] = []
+_connections: list[Any] = []
+_told: set[str] = set()  # QGIS asks for each layer's source more than once as it reads a project.
 
 
 def follow_projects() -> None:
@@ -42,6 +46,29 @@ def stop_following() -> None:
     if _hooks:
         QgsPathResolver.removePathPreprocessor(_hooks.pop())
         QgsPathResolver.removePathWriter(_hooks.pop())
+    if _connections:
+        QgsProject.instance().readProject.disconnect(_connections.pop())
+
+
+def _watch_reading() -> None:
+    """Connect to the project only once one is read, as a script may import us before QGIS runs."""
+    if not _connections:
+        _connections.append(QgsProject.instance().readProject.connect(_finish_reading))
+
+
+def _finish_reading(document: Any) -> None:
+    _told.clear()
+    restore_crss(document, _is_ours)
+
+
+def _tell_once(message: str, is_error: bool = False) -> None:
+    if message not in _told:
+        _told.add(message)
+        tell(message, is_error)
+
+
+def _is_ours(saved: str) -> bool:
+    return _NOTE in saved or saved.upper().startswith(PREFIX) or bool(re.fullmatch(_OURS, saved))
 
 
 def _name_behind(source: str) -> str | None:
@@ -90,6 +117,9 @@ def _is_there(path: str) -> bool:
 
 
 def _found(saved: str) -> str:
+    if not _is_ours(saved):
+        return saved
+    post_to_main_thread(_watch_reading)
     source, _, note = saved.partition(_NOTE)
     home = QgsProject.instance().absolutePath() or os.getcwd()
     try:
@@ -98,10 +128,16 @@ def _found(saved: str) -> str:
         path, options = parse(unquote(note, errors="surrogateescape"))
         if _is_there(path := absolute(path, home)):
             name = options.anchored(home).dataset_name(path)
-            return display_source(profile_route(lambda message: None), name)
+            # A click could close the project, or open another, while this one is half read.
+            return awaited(
+                f"Opening {path}",
+                lambda route: display_source(route, name),
+                _tell_once,
+                takes_input=False,
+            )
         return _unless_blank(source, home)
     except CeosError as error:
-        tell(str(error), is_error=True)
+        _tell_once(str(error), is_error=True)
         return path + ".missing" if note else saved
 
 
@@ -115,6 +151,8 @@ def _unless_blank(source: str, home: str) -> str:
     ):
         path = parse(html.unescape(text))[0]
         if not _is_there(path):
-            tell(f"{path}: it is no longer there; add the product again", is_error=True)
+            _tell_once(f"{path}: it is no longer there; add the product again", is_error=True)
             return path
+        if (lost := _unless_blank(path, home)) != path:  # One of our VRTs may read another.
+            return lost
     return source
