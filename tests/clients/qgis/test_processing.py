@@ -8,7 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+from archives import SHIFT_JIS_FOLDERS, zipped
 from bucket import settings, use, write_bucket
+from network import proxy
+from released_files import assert_as_released, lay_out_release_3
 from support import cli, full_plugin, qgis_python, range_server, run, sibling
 from terrain import CENTRE, rewritten
 
@@ -22,14 +25,14 @@ PROGRAM = max(qgis_python().parent.glob("qgis_process*"))  # that is, qgis_proce
 HIDING = "import sys; sys.modules.update(dict.fromkeys(('rasterio', 'typer', 'fsspec')))"
 
 
-def installed(folder, write):
+def installed(folder, write, ini=""):
     """Runs qgis_process in a profile that has the plugin."""
     profile = folder / "profiles" / "default"
     write(folder / "plugin.zip")
     with zipfile.ZipFile(folder / "plugin.zip") as packed:
         packed.extractall(profile / "python" / "plugins")
     (profile / "QGIS").mkdir()
-    (profile / "QGIS" / "QGIS3.ini").write_text("[PythonPlugins]\ngdal_ceos_qgis=true\n")
+    (profile / "QGIS" / "QGIS3.ini").write_text(f"[PythonPlugins]\ngdal_ceos_qgis=true\n{ini}")
     (folder / "sitecustomize.py").write_text(HIDING)
     usual = {
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
@@ -41,9 +44,10 @@ def installed(folder, write):
         "PATH": f"{qgis_python().parent}:/usr/bin:/bin",
     }
 
-    def convert(settings=None, action="run", **parameters):
-        given = [f"--{key.upper()}={value}" for key, value in parameters.items()]
-        command = PROGRAM, action, "gdal_ceos:convert", *given
+    def convert(settings=None, action="run", algorithm="gdal_ceos:convert", **parameters):
+        # A model's outputs keep their own spelling, as in convert:result.
+        given = [f"--{k if ':' in k else k.upper()}={value}" for k, value in parameters.items()]
+        command = PROGRAM, action, algorithm, *given
         return run(*command, check=False, **usual | (settings or {}))
 
     return convert
@@ -88,6 +92,26 @@ def test_every_option_is_a_parameter(full):
     assert all(f"\n{name.upper()}: " in text for name in VOCABULARY)
 
 
+def test_a_released_model_keeps_its_meaning(full, make, tmp_path):
+    """It holds each choice by its name, so that a new one may take any place in a list."""
+    folder = lay_out_release_3(make, tmp_path)
+    output = {"convert:result": folder / "a.tif"}
+    done = full(algorithm=folder / "decompose.model3", product=folder / "quad", **output)
+    assert done.returncode == 0, done.stdout + done.stderr
+    with rasterio.open(folder / "a.tif") as written:
+        assert_as_released(written.read(), "yamaguchi")
+
+
+def test_level_ground_is_told_unless_it_is_asked_for(full, scene, tmp_path):
+    unasked, asked = (
+        full(input=scene[0], output=tmp_path / "a.tif", layer="SIGMA0", resolution=40, **dem)
+        for dem in ({}, {"dem": "NONE"})
+    )
+    assert unasked.returncode == asked.returncode == 0
+    assert "DEM=NONE" in unasked.stdout + unasked.stderr
+    assert "DEM=NONE" not in asked.stdout + asked.stderr
+
+
 def test_a_url_a_dem_with_voids_and_another_crs(full, scene, tmp_path):
     packed, options = scene
 
@@ -103,6 +127,13 @@ def test_a_url_a_dem_with_voids_and_another_crs(full, scene, tmp_path):
     assert_written(done, tmp_path / "a.tif", packed, **options)
 
 
+def test_an_earlier_output_is_not_taken_for_heights(full, scene, tmp_path):
+    packed = scene[0]
+    cli("convert", packed, tmp_path / "earlier.tif", "--layer=sigma0", "--resolution=40")
+    done = full(input=packed, output=tmp_path / "a.tif", dem=tmp_path / "earlier.tif")
+    assert done.returncode and "not a raster of heights" in done.stderr, done.stderr
+
+
 def test_the_automatic_dem(full, scene, tmp_path, monkeypatch):
     bucket = write_bucket(
         tmp_path, lambda x, y: 9000 * (x - 138.7) + 0 * y, [(138, 35)], centre=CENTRE
@@ -114,6 +145,32 @@ def test_the_automatic_dem(full, scene, tmp_path, monkeypatch):
         )
     use(monkeypatch, url, tmp_path / "cache")
     assert_written(done, tmp_path / "a.tif", scene[0], **options)
+
+
+def test_a_mirror_that_lacks_the_geoid_is_named(full, scene, tmp_path):
+    bucket = write_bucket(tmp_path, lambda x, y: 0 * x + 0 * y, [(138, 35)], centre=CENTRE)
+    (bucket / "us_nga_egm08_25.tif").unlink()
+    variables = settings(bucket, tmp_path / "cache")
+    done = full(variables, input=scene[0], output=tmp_path / "a.tif", layer="SIGMA0", dem="AUTO")
+    assert done.returncode and "lacks the grid us_nga_egm08_25.tif" in done.stderr, done.stderr
+
+
+def test_the_first_download_goes_through_the_proxy_of_qgis(scene, tmp_path):
+    bucket = write_bucket(tmp_path, lambda x, y: 0 * x + 0 * y, [(138, 35)], centre=CENTRE)
+    with range_server(bucket, listing=False) as (url, served), proxy() as (address, passed):
+        host, port = address.split(":")
+        ini = f"[proxy]\nproxyEnabled=true\nproxyType=HttpProxy\nproxyHost={host}\nproxyPort={port}"
+        variables = settings(url, tmp_path / "cache") | {"no_proxy": "", "NO_PROXY": ""}
+        convert = installed(tmp_path, full_plugin, ini)
+        done = convert(variables, input=scene[0], output=tmp_path / "a.tif", dem="AUTO")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert len(passed) == len(served) > 0
+
+
+def test_geotiffs_in_a_zip_from_japanese_windows(full, make, tmp_path):
+    packed = zipped(make("alos2-l15-geotiff"), tmp_path / "a.zip", SHIFT_JIS_FOLDERS[0])
+    done = full(input=packed, output=tmp_path / "a.tif", layer="SIGMA0")
+    assert_written(done, tmp_path / "a.tif", packed, layer="sigma0")
 
 
 def test_a_geotiff_product_and_an_error(full, make, tmp_path):

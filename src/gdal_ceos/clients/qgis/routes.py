@@ -19,7 +19,7 @@ from ...model.sources import RecordSource
 from ...opening import Opened, open_dataset
 from ...reading.outputs import draft_folder, staged
 from .. import vrt
-from .calling import Warn, advance, checked
+from .calling import Warn, advance, checked, gdal_messages
 from .kernel import kernel_fault, needs_kernel
 from .storage import GdalStorage
 
@@ -199,8 +199,18 @@ def _home() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos")
 
 
+def pass_on_proxy() -> None:
+    """Have QGIS copy its proxy into GDAL's settings, which it does only as it makes a provider."""
+    from qgis.core import QgsProviderRegistry, QgsSettings
+
+    if QgsSettings().value("proxy/proxyEnabled", False, bool):
+        with gdal_messages():
+            QgsProviderRegistry.instance().createProvider("gdal", "/vsimem/no such file")
+
+
 def profile_route(warn: Warn) -> Route:
     """The best that this QGIS has for showing a product."""
+    pass_on_proxy()
     if gdal.GetDriverByName(PREFIX.rstrip(":")):
         return Route(_home(), warn)
     return (VrtRoute if kernel_fault() else EngineRoute)(_home(), warn)
