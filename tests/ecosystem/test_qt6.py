@@ -30,7 +30,7 @@ for path in pathlib.Path(dialog.__file__).parent.glob("*.py"):
 application = QtWidgets.QApplication([])
 shown = dialog.ProductDialog(None)
 layers = [("sigma0", Options("SIGMA0", "DB"), True), ("phase", Options("PHASE"), True)]
-shown._show(dialog.Offer("a product", layers, ["HH", "HV"], False, True))
+shown._show(dialog.Offer("a product", layers, ["HH", "HV"], False, True, takes_dem=True))
 shown.automatic_dem.click()
 shown.secondary.setText("after.zip")
 print(*map(shown.options().get, ("layer", "dem", "secondary")))

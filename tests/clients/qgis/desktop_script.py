@@ -9,10 +9,13 @@ import shutil
 import sys
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import processing
 import pyplugin_installer
 import qgis.utils
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -20,6 +23,7 @@ from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProject,
+    QgsRasterBandStats,
 )
 from qgis.gui import QgsDataItemGuiContext, QgsGui
 from qgis.PyQt.QtCore import (
@@ -29,11 +33,20 @@ from qgis.PyQt.QtCore import (
     QPointF,
     QSize,
     Qt,
+    QThreadPool,
     QTimer,
     QUrl,
 )
 from qgis.PyQt.QtGui import QColor, QDragEnterEvent, QDropEvent
-from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QLabel, QMenu, QTextBrowser, QTreeView
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDockWidget,
+    QLabel,
+    QMenu,
+    QScrollArea,
+    QTextBrowser,
+    QTreeView,
+)
 
 job = json.loads(Path(os.environ["QGIS_JOB"]).read_text())
 folder, products = Path(job["folder"]), job["products"]
@@ -53,6 +66,18 @@ def settle():
     """The canvas follows a change of layers, and sets the project's CRS, in later events."""
     for _ in range(3):
         QgsApplication.processEvents()
+
+
+def end_idle_threads():
+    """Do at once what Qt does after 30 idle seconds. Newer QGISs keep a pool for their tasks."""
+    pools = QgsApplication.taskManager().findChildren(QThreadPool)
+    for pool in (QThreadPool.globalInstance(), *pools):
+        pool.waitForDone()
+
+
+def is_defined(crs):
+    """A CRS that was emptied still calls itself valid."""
+    return bool(crs.toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED))
 
 
 def messages():
@@ -79,7 +104,9 @@ def described(layer, name):
         "name": layer.name(),
         "group": project.layerTreeRoot().findLayer(layer).parent().name(),
         "source": layer.source(),
-        "project has a CRS": project.crs().isValid(),
+        "VRT": Path(layer.source()).read_text() if layer.source().endswith(".vrt") else "",
+        "project has a CRS": is_defined(project.crs()),
+        "has a CRS": is_defined(layer.crs()),
         "bands": renderer.usesBands(),
         "renderer": renderer.type(),
         "classes": [each.label for each in getattr(renderer, "classes", list)()],
@@ -96,6 +123,7 @@ def step(name, action):
         report[f"{name} error"] = f"{type(error).__name__}: {error}"
     wait(lambda: not QgsApplication.taskManager().count(), 0.15)
     settle()
+    end_idle_threads()
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     report[name] = [described(layer, f"{name} {n}") for n, layer in enumerate(layers)]
     report[f"{name} messages"] = messages()
@@ -156,7 +184,9 @@ def use_the_dialog():
     if dialog.dem.isEnabled():
         dialog.automatic_dem.click()
         report["automatic dem"] = dialog.options()["dem"], dialog.layer.currentText()
-        dialog.automatic_dem.click()
+        dialog.level_ground.click()
+        report["level ground"] = dialog.options()["dem"], dialog.layer.currentText()
+        dialog.level_ground.click()
         dialog.dem.setFilePath(products["dem"])
     items = map(dialog.layer.model().item, range(dialog.layer.count()))
     report["dialog shows"] = {
@@ -181,6 +211,92 @@ def pair_in_the_dialog():
     dialog.secondary.setFilePath(products["after"])
     dialog.resolution.setValue(15)
     dialog.add.click()
+
+
+def change_the_dialog():
+    """Record what it offers as the polarimetry, the DEM and the product change."""
+
+    def choose(key):
+        dialog.path.setText(products[key])
+        wait(dialog.add.isEnabled)
+
+    def listed():
+        return [dialog.layer.itemText(index) for index in range(dialog.layer.count())]
+
+    qgis.utils.plugins["gdal_ceos_qgis"].show_dialog()
+    dialog = open_dialog()
+    choose("quad")
+    report["without a DEM"] = listed()
+    dialog.dem.setFilePath(products["dem"])
+    report["with a DEM"] = listed()
+    report["polarimetry"] = {}
+    for index in range(1, dialog.polarimetry.count()):
+        dialog.polarimetry.setCurrentIndex(index)
+        asked = dialog.options()
+        report["polarimetry"][asked["polarimetry"]] = dialog.layer.currentText(), asked["unit"]
+    report["takes a DEM"] = {}
+    for key in ("l15", "scansar", *["sicd"] * (job["route"] == "driver"), "ort", "mosaic"):
+        choose(key)
+        report["takes a DEM"][key] = dialog.dem.isEnabled()
+    dialog.add.click()
+
+
+def add_to_a_hidden_group(add_product):
+    root = project.layerTreeRoot()
+    report["seen when added"] = []
+
+    def add(key):
+        node = root.findLayer(layer := add_product(products[key], polarization="HH")[0])
+        is_seen = node.isVisible() and node.parent().isExpanded() and root.layerOrder()[0] == layer
+        report["seen when added"].append(is_seen)
+        return node.parent()
+
+    add("l15").setExpanded(False)
+    add("l15").setItemVisibilityChecked(False)
+    report["groups after two"] = len(root.children())
+    add("l15")
+    add("spot")
+    add("l15")
+    root.setHasCustomLayerOrder(True)
+    add("l15")
+    root.setHasCustomLayerOrder(False)
+    project.clear()
+
+
+def convert_twice():
+    """Write one file in two units, and record what its layer holds each time."""
+    given = {"INPUT": products["spot"], "LAYER": "SIGMA0", "OUTPUT": str(folder / "twice.tif")}
+    report["means"] = []
+    for more in ({}, {"UNIT": "DB", "LOOKS": "2x2"}):
+        processing.runAndLoadResults("gdal_ceos:convert", given | more)
+        (layer,) = project.mapLayers().values()
+        mean = layer.dataProvider().bandStatistics(1, QgsRasterBandStats.Stats.All).mean
+        white = layer.renderer().contrastEnhancement().maximumValue()
+        report["means"].append((mean, white, layer.width()))
+
+
+def open_the_processing_form():
+    form = processing.createAlgorithmDialog("gdal_ceos:convert")
+    form.resize(900, 700)
+    form.show()
+    wait(at_least=0.1)
+    areas = form.findChildren(QScrollArea)
+    report["form overflows by"] = max(area.horizontalScrollBar().maximum() for area in areas)
+    form.grab().save(str(folder / "window of the form.png"))
+    form.close()
+
+
+def read_reduced(add_product):
+    dataset = gdal.Open(add_product(products["l15"])[0].source())
+    report["said of a reduced read"] = said = []
+    gdal.PushErrorHandler(lambda level, number, text: said.append(text))
+    try:
+        bands = [
+            dataset.GetRasterBand(n).ReadAsArray(buf_xsize=99, buf_ysize=99) for n in (1, 2, 3)
+        ]
+    finally:
+        gdal.PopErrorHandler()
+    report["middle of a reduced read"] = [float(band[50, 50]) for band in bands]
 
 
 def cancel_a_map(add_product):
@@ -221,7 +337,7 @@ def save_and_move(add_product):
     """As to another machine: the first folder is gone, and so is all that the plugin wrote."""
     first, second = folder / "first", folder / "elsewhere" / "second"
     shutil.copytree(Path(products["relief"]).parent, first / "data")
-    shutil.copy(products["zip"], first / "a.zip")
+    shutil.copy(products["Shift-JIS"], first / "a.zip")
     add_product(first / "a.zip")
     add_product(first / "data", polarization="HH")
     if job["makes maps"]:
@@ -232,6 +348,38 @@ def save_and_move(add_product):
     first.rename(second)
     shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath(), "gdal-ceos"))
     assert project.read(str(second / "moved.qgz"))
+
+
+def add_from_a_thread(add_product):
+    """As a Processing script or a user's own task would."""
+    with ThreadPoolExecutor() as pool:
+        added = pool.submit(add_product, products["warned"])
+        wait(added.done)
+    report["added in the main thread"] = added.result()[0].thread() == iface.mainWindow().thread()
+
+
+def reopen_with_a_warning(add_product):
+    add_product(products["warned"])
+    assert project.write(str(folder / "warned.qgz"))
+    project.clear()
+    messages()
+    assert project.read(str(folder / "warned.qgz"))
+
+
+def watch_the_main_thread(add_product):
+    """Record the drivers that open a file while the window waits, as a map is added and reread."""
+    said = []
+    gdal.SetThreadLocalConfigOption("CPL_DEBUG", "GDAL")
+    gdal.PushErrorHandler(lambda level, number, text: said.append(text))
+    try:
+        add_product(products["relief"], dem=products["dem"], resolution=20, polarization="HH")
+        assert project.write(str(folder / "map.qgz")) and project.read(str(folder / "map.qgz"))
+    finally:
+        gdal.PopErrorHandler()
+        gdal.SetThreadLocalConfigOption("CPL_DEBUG", None)
+    report["drivers in the main thread"] = [
+        text.rpartition(" ")[2].rstrip(".") for text in said if " succeeds as " in text
+    ]
 
 
 def open_without_its_data(add_product):
@@ -270,8 +418,17 @@ def main():
     step("dialog", use_the_dialog)
     if job["makes maps"]:
         step("pair", pair_in_the_dialog)
+        step("changed", change_the_dialog)
+        step("twice", convert_twice)
+    step("hidden", lambda: add_to_a_hidden_group(add_product))
+    step("reduced", lambda: read_reduced(add_product))
+    open_the_processing_form()
     if job["route"] == "kernel":
         step("cancelled", lambda: cancel_a_map(add_product))
+    if job["route"] == "driver":
+        step("watched", lambda: watch_the_main_thread(add_product))
+    step("thread", lambda: add_from_a_thread(add_product))
+    step("reopened warned", lambda: reopen_with_a_warning(add_product))
     step("reopened", lambda: save_and_reopen(add_product))
     step("moved", lambda: save_and_move(add_product))
     step("old", lambda: open_without_its_data(add_product))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from archives import SHIFT_JIS_FOLDERS, zipped
 from PIL import Image
 from support import cli, full_plugin, metres_between, qgis_python, run, sibling
 
@@ -40,6 +41,9 @@ ADDED = {
     "sicd": ("sicd", {}),
     "several": ("several", {}),
     "yamaguchi": ("quad", {"polarimetry": "yamaguchi", "looks": "4x4", "filter": "refined_lee"}),
+    "y4r": ("quad", {"polarimetry": "y4r", "looks": "4x4"}),
+    "level": ("slc", {"dem": "none", "resolution": 20}),
+    "no dem": ("slc", {"resolution": 20}),
     "wrong": ("slc", {"layer": "nonsense"}),
 }
 
@@ -61,6 +65,7 @@ def products(make_once, tmp_path_factory):
         "before": make_once("alos2-pair", into=folder / "pair", relief=True, lines=600, pixels=300),
         "mos": make_once("mos-l2", lines=900),
         "ort": make_once("strix-ort", **size),
+        "mosaic": make_once("palsar-mosaic"),
         "grd": make_once("strix-grd", **size),
         "gunw": make_once("aist-gunw", **size),
         "sicd": make_once("strix-sicd", **size),
@@ -83,6 +88,7 @@ def products(make_once, tmp_path_factory):
         "after": folder / "pair" / "after",
         "pair dem": folder / "pair" / "dem.tif",
         "dem": sibling(samples["relief"], "dem.tif"),
+        "Shift-JIS": zipped(samples["l15"], folder / "windows.zip", SHIFT_JIS_FOLDERS[0]),
         "zip": shutil.make_archive(folder / "製品", "zip", samples["l15"].entry.parent),
     }
     return {key: str(path) for key, path in made.items()}
@@ -173,6 +179,8 @@ def check_ways_in(seen, products):
     assert all(map(is_well_stretched, seen["moved"]))
     assert seen["old project"] == [True, False]
     assert seen["unloads"]
+    assert seen["seen when added"] == [True] * 6 and seen["groups after two"] == 1
+    assert seen["form overflows by"] == 0
 
 
 def check_styles(seen, products):
@@ -185,6 +193,8 @@ def check_styles(seen, products):
         "burst": "sigma0 (dB), scan 2, burst 3",
     }
     assert all(is_well_stretched(seen[key][0]) for key in ("mos", "ort", "gunw"))
+    red, green, blue = seen["middle of a reduced read"]
+    assert blue == pytest.approx(red - green, abs=1e-4) and not seen["said of a reduced read"]
 
 
 def check_place(seen, products):
@@ -198,11 +208,17 @@ def check_place(seen, products):
     # Without one, QGIS would draw degrees and metres on the same axes.
     for way in ("slc", "relief", "mos", "scansar", "drop l15", "double click", "dialog"):
         assert seen[way][0]["project has a CRS"], way
+    # The threads of each step have ended by now, and a CRS that one of them made would be empty.
+    for way in ("slc", "mos", "drop l15", "drop dem", "double click", "dialog", "thread", "moved"):
+        assert seen[way] and all(layer["has a CRS"] for layer in seen[way]), way
+    assert seen["added in the main thread"]
 
 
 def check_messages(seen, products):
     (warning,) = seen["drop warned messages"]
     assert "missing" in warning and "東京 <b>&" in warning and len(seen["drop warned"]) == 1
+    (on_reopening,) = seen["reopened warned messages"]
+    assert seen["thread messages"] == [warning] and on_reopening.endswith(warning[-100:])
     assert "IMG" in seen["drop broken messages"][-1] and not seen["drop broken"]
     assert "there is no layer NONSENSE" in seen["wrong error"] and not seen["wrong"]
 
@@ -216,9 +232,11 @@ def check_dialog(seen, products):
 
 
 def check_with_driver(seen):
-    assert seen["dialog"][0]["source"].startswith(
-        "CEOS_PRODUCT:LAYER=GAMMA0_RTC,UNIT=DB,LOOKS=2x1,POLARIZATION=HV,"
-    )
+    wrapper = seen["dialog"][0]["VRT"]
+    assert "CEOS_PRODUCT:LAYER=GAMMA0_RTC,UNIT=DB,LOOKS=2x1,POLARIZATION=HV," in wrapper
+    assert seen["spot"][0]["source"].startswith("CEOS_PRODUCT:LAYER=SIGMA0,UNIT=DB:")
+    assert {"VRT", "CEOS_PRODUCT"} & set(seen["drivers in the main thread"]) == {"VRT"}
+    assert is_well_stretched(seen["watched"][0])
     assert len(seen["sicd"]) == 1
     check_maps(seen)
 
@@ -232,12 +250,32 @@ def check_with_kernel(seen):
 def check_maps(seen):
     assert [layer["name"] for layer in seen["scansar"]] == ["intensity, uncalibrated (dB)"]
     assert seen["automatic dem"] == ["AUTO", "gamma0, terrain-flattened (dB)"]
+    assert seen["level ground"] == ["NONE", "sigma0 (dB)"]
+    assert seen["level"][0]["name"] == "sigma0 (dB), 20 m" and not seen["level messages"]
+    assert "DEM=NONE" in seen["no dem messages"][0]
     assert all(len(seen[key]) == 1 for key in ("scansar folder", "specan", "incidence"))
     (phase,), (components,) = seen["pair"], seen["yamaguchi"]
     assert phase["renderer"] == "singlebandpseudocolor" and phase["name"] == "wrapped phase, 15 m"
-    assert components["bands"] == [2, 3, 1]
+    assert components["bands"] == seen["y4r"][0]["bands"] == [2, 3, 1]
     sea, forest = picture(components)[[200, 205], [60, 170]]
     assert (sea[:3].argmax(), forest[:3].argmax()) == (2, 1)
+    assert seen["y4r"][0]["name"] == "y4r of sigma0 (linear)"
+    check_changes(seen)
+
+
+def check_changes(seen):
+    flat = "gamma0, terrain-flattened"
+    assert seen["polarimetry"] == {
+        **{name: [f"{flat} (linear)", "LINEAR"] for name in ("C2", "C3", "T3", "YAMAGUCHI", "Y4R")},
+        "PAULI": [f"{flat} (dB)", "DB"],
+        "H_A_ALPHA": [flat, "LINEAR"],
+    }
+    assert "quicklook" in seen["without a DEM"] and "quicklook" not in seen["with a DEM"]
+    for key, takes_dem in seen["takes a DEM"].items():
+        assert takes_dem == (key not in ("ort", "mosaic")), key
+    assert len(seen["changed"]) == 1, seen["changed messages"]
+    (power, _, width), (decibels, white, looked_width) = seen["means"]
+    assert power > 0 > white > decibels and round(width / looked_width) == 2
 
 
 def check_vrts(seen):

@@ -11,6 +11,7 @@ from ...errors import OptionError
 from ...model.layer_table import POWERS, row_of
 from ...model.options import Options, parse
 from ...model.paths import absolute, name_of
+from ...model.polarimetry import FORMS
 from .kernel import needs_kernel
 from .routes import Listing, Route
 
@@ -27,14 +28,24 @@ class Pick(NamedTuple):
     names: dict[str, str]  # with their own titles
 
 
+def suits_decibels(polarimetry: str | None) -> bool:
+    """Tell whether to show decibels. A matrix has none, and Yamaguchi's components may be 0."""
+    return polarimetry in (None, "PAULI")
+
+
+def calibration_title(options: Options) -> str:
+    """Name the layer that polarimetry starts from, with the unit that its bands come in."""
+    form, title = FORMS[options.polarimetry or ""], row_of(options.layer).title
+    if form.bands and not form.is_power:  # Entropy and angles are neither linear nor in dB.
+        return title
+    return f"{title} ({'dB' if options.unit == 'DB' else 'linear'})"
+
+
 def requested(name: str, given: Mapping[str, Any]) -> tuple[str, Options]:
     path, options = parse(name, given.items())
     names_its_unit = any(key.lower() == "unit" for key in given) or name != path
     if (options.layer in POWERS or options.polarimetry) and not names_its_unit:
-        # Matrices have no decibels, and a component of Yamaguchi's may be 0.
-        options = options._replace(
-            unit="DB" if options.polarimetry in (None, "PAULI") else "LINEAR"
-        )
+        options = options._replace(unit="DB" if suits_decibels(options.polarimetry) else "LINEAR")
     return absolute(path, os.getcwd()), options.anchored(os.getcwd())
 
 
@@ -92,7 +103,8 @@ def picks(route: Route, path: str, options: Options) -> list[Pick]:
     titles = {each[:2]: title for title, each in offered.items()}
     unit = " (dB)" if options.unit == "DB" else ""
     title = titles.get(options[:2], (options.layer or "image").lower().replace("_", " ") + unit)
-    title = f"{options.polarimetry.lower()} of {title}" if options.polarimetry else title
+    if options.polarimetry:
+        title = f"{options.polarimetry.lower()} of {calibration_title(options)}"
     is_map = options.is_map or options.secondary or options.layer == "GSLC"
     if route.makes_maps and (parts or is_map):
         options = _as_map(route, path, options)

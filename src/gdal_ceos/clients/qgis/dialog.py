@@ -8,9 +8,9 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt import QtWidgets, sip
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from ...model.layer_table import LAYERS, needing
+from ...model.layer_table import LAYERS, PREVIEWS, needing, row_of
 from ...model.options import Options
-from ...model.vocabulary import AUTO, FILTERS, GEOIDS, POLARIMETRIES
+from ...model.vocabulary import AUTO, FILTERS, GEOIDS, NO_DEM, POLARIMETRIES
 from . import choices
 from .adding import add_in_background
 from .kernel import needs_kernel
@@ -27,6 +27,7 @@ _SUMMARY = (
     "LOOK_SIDE",
     "INCIDENCE_ANGLE",
     "CALIBRATION_NOTE",
+    "QUALITY_NOTE",
 )
 _WITHOUT_MAPS = "Products open as VRTs. What is greyed out {}."
 
@@ -37,6 +38,7 @@ class Offer(NamedTuple):
     polarizations: list[str]
     has_scans: bool
     makes_maps: bool
+    takes_dem: bool
 
 
 def offer_for(route: Route, name: str) -> Offer:
@@ -52,19 +54,28 @@ def offer_for(route: Route, name: str) -> Offer:
     if whole.size:
         lines.append(f"Size: {whole.size[1]} lines x {whole.size[0]} pixels")
     lines += [f"Parts: {', '.join(title for _, _, title in parts[:12])}"] if parts else []
-    home = leaf.choices[0][0] if leaf.choices else path
+    home, first = leaf.choices[0][:2] if leaf.choices else (path, options)
     layers = [
         (title, each, route.can_show(each.dataset_name(home)))
         for title, each in choices.layers_of(leaf).items()
     ]
     polarizations = leaf.metadata.get("POLARIZATIONS", "").split()
-    return Offer("\n".join(lines), layers, polarizations, "SCAN" in leaf.metadata, route.makes_maps)
+    return Offer(
+        summary="\n".join(lines),
+        layers=layers,
+        polarizations=polarizations,
+        has_scans="SCAN" in leaf.metadata,
+        makes_maps=route.makes_maps,
+        takes_dem=route.makes_maps and route.takes_dem(choices.plain(first).dataset_name(home)),
+    )
 
 
 def _choice_of(names: tuple[str, ...]) -> Any:
     box = QtWidgets.QComboBox()
     for name in (None, *names):
-        box.addItem((name or "NONE").replace("_", " ").capitalize(), name)
+        title = (name or "NONE").replace("_", " ")
+        is_code = any(map(str.isdigit, title))  # such as C3 or Y4R
+        box.addItem(title if is_code else title.capitalize(), name)
     return box
 
 
@@ -76,6 +87,20 @@ def _rows(*needs: str) -> list[tuple[str, Options, bool]]:
         for layer in needing(*needs)
         for row in [LAYERS[layer]]
     ]
+
+
+def _calibrations(
+    layers: list[tuple[str, Options, bool]], polarimetry: str
+) -> list[tuple[str, Options, bool]]:
+    """Keep the layers that polarimetry can start from, in the unit that it will give."""
+    kept = {}
+    for _, options, can_show in layers:
+        row = row_of(options.layer)
+        if row.is_power and row.scale == "linear":
+            unit = options.unit if choices.suits_decibels(polarimetry) else "LINEAR"
+            shown = Options(options.layer, unit, polarimetry=polarimetry)
+            kept[shown] = choices.calibration_title(shown), shown, can_show
+    return list(kept.values())
 
 
 class ProductDialog(QtWidgets.QDialog):
@@ -100,6 +125,7 @@ class ProductDialog(QtWidgets.QDialog):
         self.burst.setValue(-1)
         self.dem = QgsFileWidget()
         self.automatic_dem = QtWidgets.QCheckBox("Fetch Copernicus GLO-30")
+        self.level_ground = QtWidgets.QCheckBox("Level ground")
         self.geoid = QtWidgets.QComboBox()
         titles = "EGM96 (SRTM, AW3D30)", "EGM2008 (Copernicus)", "the ellipsoid"
         for title, geoid in (("what the DEM's CRS says", None), *zip(titles, GEOIDS, strict=True)):
@@ -134,7 +160,7 @@ class ProductDialog(QtWidgets.QDialog):
             ("Polarisations", self.polarizations.values()),
             ("Looks", self.looks),
             ("ScanSAR", [self.scan, self.burst]),
-            ("DEM", [self.dem, self.automatic_dem]),
+            ("DEM", [self.dem, self.automatic_dem, self.level_ground]),
             ("Heights above", [self.geoid]),
             ("Map pixel", [self.resolution]),
             ("Polarimetry", [self.polarimetry]),
@@ -155,7 +181,9 @@ class ProductDialog(QtWidgets.QDialog):
         self.path.textChanged.connect(lambda _: pause.start())
         self.dem.fileChanged.connect(lambda _: self._list_layers())
         self.secondary.fileChanged.connect(lambda _: self._list_layers())
-        self.automatic_dem.toggled.connect(self._choose_automatic_dem)
+        self.polarimetry.currentIndexChanged.connect(lambda _: self._choose_polarimetry())
+        self.automatic_dem.toggled.connect(lambda _: self._choose_heights(self.automatic_dem))
+        self.level_ground.toggled.connect(lambda _: self._choose_heights(self.level_ground))
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.accepted.connect(lambda: add_in_background(self._name(), self.options()))
@@ -191,7 +219,8 @@ class ProductDialog(QtWidgets.QDialog):
             ([self.add], offer),
             ([self.layer, *self.looks], offer and offer.layers),
             ([self.scan, self.burst], offer and offer.has_scans),
-            ([self.automatic_dem, self.resolution], offer and offer.makes_maps),
+            ([self.automatic_dem, self.level_ground], offer and offer.takes_dem),
+            ([self.resolution], offer and offer.makes_maps),
             ([self.filter, self.secondary], offer and offer.makes_maps and offer.polarizations),
             (
                 [self.polarimetry],
@@ -200,17 +229,38 @@ class ProductDialog(QtWidgets.QDialog):
         ):
             for widget in widgets:
                 widget.setEnabled(bool(is_on))
-        self._choose_automatic_dem()
+        self._choose_heights(self.automatic_dem)
 
-    def _choose_automatic_dem(self) -> None:
+    def _choose_heights(self, changed: Any) -> None:
+        """Keep to one of a DEM's file, the automatic DEM and level ground."""
+        boxes = self.automatic_dem, self.level_ground
+        if changed.isChecked():
+            for box in boxes:
+                box.setChecked(box is changed)
+        takes_file = changed.isEnabled() and not any(box.isChecked() for box in boxes)
         for widget in (self.dem, self.geoid):
-            widget.setEnabled(self.automatic_dem.isEnabled() and not self.automatic_dem.isChecked())
+            widget.setEnabled(takes_file)
         self._list_layers()
 
+    def _choose_polarimetry(self) -> None:
+        """List the layers anew, and stay with the one that was chosen."""
+        chosen = (self.layer.currentData() or [None])[0]
+        self._list_layers()
+        listed = [self.layer.itemData(index)[0] for index in range(self.layer.count())]
+        if chosen in listed:
+            self.layer.setCurrentIndex(listed.index(chosen))
+
+    def _polarimetry(self) -> str | None:
+        return self.polarimetry.currentData() if self.polarimetry.isEnabled() else None
+
     def _dem(self) -> str | None:
-        if self.automatic_dem.isEnabled() and self.automatic_dem.isChecked():
-            return AUTO
+        for box, word in ((self.automatic_dem, AUTO), (self.level_ground, NO_DEM)):
+            if box.isEnabled() and box.isChecked():
+                return word
         return (self.dem.filePath() or None) if self.dem.isEnabled() else None
+
+    def _has_heights(self) -> bool:
+        return (self._dem() or NO_DEM).strip().upper() != NO_DEM  # A user may type the word too.
 
     def _has(self, layer: str) -> bool:
         return bool(self._offer and any(each.layer == layer for _, each, _ in self._offer.layers))
@@ -220,11 +270,14 @@ class ProductDialog(QtWidgets.QDialog):
 
     def _list_layers(self) -> None:
         layers = list(self._offer.layers) if self._offer else []
-        if layers and self._dem():
+        if layers and self._has_heights():
             flat, *others = _rows("dem")
+            layers = [each for each in layers if each[1].layer not in PREVIEWS]
             layers = [*[flat] * self._has("BETA0"), *layers, *others]
         if self._secondary() and self._has("PHASE"):
             layers = [*_rows("pair"), *layers, *_rows("sight")]
+        if polarimetry := self._polarimetry():
+            layers = _calibrations(layers, polarimetry)
         self.layer.clear()
         for title, options, can_show in layers:
             self.layer.addItem(title, [options.layer, options.unit])
@@ -235,15 +288,11 @@ class ProductDialog(QtWidgets.QDialog):
         boxes = {
             name: box.isChecked() for name, box in self.polarizations.items() if box.isEnabled()
         }
-        polarimetry, speckle = (
-            box.currentData() if box.isEnabled() else None
-            for box in (self.polarimetry, self.filter)
-        )
         return {
             "layer": layer,
-            "unit": unit if polarimetry in (None, "PAULI") else "LINEAR",
-            "polarimetry": polarimetry,
-            "filter": speckle,
+            "unit": unit,
+            "polarimetry": self._polarimetry(),
+            "filter": self.filter.currentData() if self.filter.isEnabled() else None,
             "secondary": self._secondary(),
             "polarization": None
             if all(boxes.values())
@@ -254,6 +303,8 @@ class ProductDialog(QtWidgets.QDialog):
             if self.burst.isEnabled() and self.burst.value() >= 0
             else None,
             "dem": self._dem(),
-            "geoid": self.geoid.currentData() if self._dem() and self.geoid.isEnabled() else None,
+            "geoid": self.geoid.currentData()
+            if self._has_heights() and self.geoid.isEnabled()
+            else None,
             "resolution": (self.resolution.isEnabled() and self.resolution.value()) or None,
         }

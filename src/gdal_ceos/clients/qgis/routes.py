@@ -66,6 +66,13 @@ class Route:
     def can_show(self, name: str) -> bool:
         return True
 
+    def takes_dem(self, name: str) -> bool:
+        """Tell whether a product has the orbit and the geometry that a DEM needs."""
+        try:
+            return open_dataset(GdalStorage(), name, (), lambda _: None).scene.sensor is not None
+        except MissingExtraError:  # It is a SICD, which only the driver reads here.
+            return True
+
     def write(self, name: str, destination: Path) -> None:
         """By GDAL's own driver of Cloud Optimized GeoTIFFs."""
         source, options = self.opened(name), parse(name)[1]
