@@ -39,9 +39,9 @@ class Pair:
         self._is_one_track = True
         self.can_interfere = True  # as far as the orbits go
         if (first.strips[0].locator is None) != (second.strips[0].locator is None):
-            placed, other = (entry, options.of_secondary()[0])[
-                :: 1 if first.strips[0].locator else -1
-            ]
+            placed, other = entry, options.of_secondary()[0]
+            if first.strips[0].locator is None:
+                placed, other = other, placed
             raise OptionError(
                 f"{other}: it is not placed by an orbit, as {placed} is, so they are of two kinds "
                 "that make no pair; level 1.5 and 3.1 and StriX GRD are, if you give a DEM"
