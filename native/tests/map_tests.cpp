@@ -133,8 +133,8 @@ Reader map_of(const std::string& layer, const std::string& filter = "") {
                             {"nodata", {}}});
   const Node input = record({{"source", driver_source("image")}, {"derivation", step}});
   const Node strip =
-      record({{"channels", record({{"inputs", is_of_ground(layer) ? Node() : items({input})},
-                                   {"mixing", {}}})},
+      record({{"channels",
+               record({{"inputs", is_of_ground(layer) ? Node() : items({input})}, {"mixing", {}}})},
               {"image", list({0, 0, 200, 200})},
               {"reach", list({-9, -9, 200, 200})},
               {"model", model},

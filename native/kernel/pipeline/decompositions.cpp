@@ -59,7 +59,7 @@ std::array<double, 3> eigenvalues(const Matrix& m) {
   return {first, (1 - first) / 2 + gap, (1 - first) / 2 - gap};
 }
 
-// `turn_of` gives twice the angle, in radians, by which the matrix is turned about the line of sight.
+// `turn_of` gives twice the angle of the matrix's rotation about the line of sight, in radians.
 template <class Turn>
 void four_components(const float* const* t3, int64_t count, float* const* out, Turn turn_of) {
   constexpr double kTwoDecibels = 1.5848931924611136;

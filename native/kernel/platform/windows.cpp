@@ -87,8 +87,9 @@ OpenFile OpenFile::to_read(const std::string& path) {
 
 OpenFile OpenFile::temporary(const std::string& folder) {
   static std::atomic<uint64_t> number{::GetTickCount64()};
-  const std::wstring name = long_name(folder + "/gdal-ceos-" + std::to_string(::GetCurrentProcessId()) + "-" +
-                                      std::to_string(++number));
+  const std::wstring name =
+      long_name(folder + "/gdal-ceos-" + std::to_string(::GetCurrentProcessId()) + "-" +
+                std::to_string(++number));
   const HANDLE made = ::CreateFileW(
       name.c_str(), GENERIC_READ | GENERIC_WRITE, FILE_SHARE_DELETE, nullptr, CREATE_NEW,
       FILE_FLAG_OVERLAPPED | FILE_FLAG_DELETE_ON_CLOSE | FILE_ATTRIBUTE_TEMPORARY, nullptr);

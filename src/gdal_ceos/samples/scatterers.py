@@ -67,9 +67,8 @@ def focused(swath: Swath, seen: Sighted, amplitudes: Any, centroid: Centroid) ->
     lines, pixels = (-(-(count + 2 * margin) // 32) * 32 for count in (swath.lines, swath.pixels))
     x, y, width = _FINER * (seen.pixel + margin), _FINER * (seen.line + margin), _FINER * pixels
     kept = (x > 0) & (x < width - 1) & (y > 0) & (y < _FINER * lines - 1)
-    echoes = (amplitudes * np.exp(-2j * np.pi * (seen.cycles + carrier(seen.pixel, seen.line))))[
-        kept
-    ]
+    cycles = seen.cycles + carrier(seen.pixel, seen.line)
+    echoes = (amplitudes * np.exp(-2j * np.pi * cycles))[kept]
     x, y = x[kept], y[kept]
     index, x, y = y.astype(int) * width + x.astype(int), x % 1, y % 1
     index = np.concatenate([index, index + 1, index + width, index + width + 1])

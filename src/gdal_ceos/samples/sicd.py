@@ -170,9 +170,7 @@ def _content(spec: Spec, swath: Swath, centroid: Centroid, sign: int) -> dict[st
         "Grid": {"ImagePlane": "SLANT", "Type": "RGZERO"}
         | _polynomial("TimeCOAPoly", aperture)
         | {
-            "Row": {
-                "UVectECF": _xyz((centre - sensor) / distance),
-            }
+            "Row": {"UVectECF": _xyz((centre - sensor) / distance)}
             | _direction(swath.range_spacing, sign, 2 / _WAVELENGTH, [[0.0]]),
             "Col": {"UVectECF": _xyz(forward * velocity / np.linalg.norm(velocity))}
             | _direction(float(np.linalg.norm(step)), sign, 0.0, hertz * closest[1]),
