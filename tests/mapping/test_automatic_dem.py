@@ -94,7 +94,7 @@ def test_tiles_join_with_no_seam(make, tmp_path, monkeypatch, centre, corners, c
         assert ("use of the Copernicus WorldDEM™-90." in dataset.tags()["DEM_CREDIT"]) == bool(
             coarse
         )
-    assert not (tmp_path / "cache").exists(), "a folder is read in place"
+    assert not list((tmp_path / "cache").rglob("*.tif")), "a folder is read in place"
 
     x, y = centre
     part = mapped(entry, "gamma0_rtc", bbox=(x - 0.004, y - 0.003, x + 0.005, y + 0.002))
@@ -237,6 +237,18 @@ def test_a_damaged_tile_is_not_kept(hills, tmp_path, monkeypatch):
             mapped(hills[0])
         shutil.copy(hills[1] / TILE / tile.name, tile)
         assert height_errors(mapped(hills[0])).max() < 0.3
+
+
+@pytest.mark.parametrize("name", [f"{TILE}/{TILE}.tif", "us_nga_egm08_25.tif"])
+def test_damage_in_a_folder_mirror_is_an_error(hills, tmp_path, monkeypatch, name):
+    folder = shutil.copytree(hills[1], tmp_path / "bucket")
+    use(monkeypatch, folder, tmp_path / "cache")
+    mapped(hills[0]).close()
+    damage(folder / name) if TILE in name else os.truncate(folder / name, 400)
+    with pytest.raises(FormatError, match=f"{name}: .*(is damaged|cut short)"):
+        mapped(hills[0])
+    shutil.copy(hills[1] / name, folder / name)
+    assert height_errors(mapped(hills[0])).max() < 0.3
 
 
 @pytest.mark.parametrize("name", [f"{TILE}.tif", "us_nga_egm08_25.tif", "tileList.txt"])

@@ -92,6 +92,22 @@ class Cache:
         self.mark_checked(name)
         return True
 
+    def check_elsewhere(self, name: str, path: str, check: Callable[[BinaryIO], None]) -> None:
+        """Check a file outside the cache, unless its note under `name` says that it has passed."""
+        file, note = Path(for_system(path)), _note_on(self._path(name))
+        with suppress(OSError):
+            if note.read_bytes() == _state(file):
+                return
+        try:
+            state = _state(file)
+            with file.open("rb") as stream:
+                check(stream)
+        except OSError as error:
+            raise FormatError(f"{path}: cannot be read: {error.strerror}") from None
+        with suppress(OSError):
+            note.parent.mkdir(parents=True, exist_ok=True)
+            note.write_bytes(state)
+
     def mark_checked(self, name: str) -> None:
         with suppress(OSError):
             _note_on(path := self._path(name)).write_bytes(_state(path))

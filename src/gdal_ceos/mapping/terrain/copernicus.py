@@ -95,7 +95,7 @@ class _Bucket:
             return self._downloads.file(self.home, name, check, label)
         if not self._gis.size(path := joined(self.home, name)):
             raise OptionError(f"{path}: DEM=AUTO needs this file in GDAL_CEOS_DEM_URL")
-        return path
+        return self._downloads.in_place(self.home, name, check)
 
     def has(self, tile: str) -> bool:
         """Look a tile up. Before it counts as absent, a list from the cache is fetched again."""

@@ -77,6 +77,14 @@ class Downloads:
         self._keys[path] = key
         return path
 
+    def in_place(self, home: str, name: str, check: Check) -> str:
+        """Return a file of a mirror that is not copied. One in a local folder is checked."""
+        path = joined(home, name)
+        if not path.startswith("/vsi"):
+            self._gis.progress(0.0, "")
+            self._cache.check_elsewhere(self._key(home, name), path, lambda file: check(file, path))
+        return path
+
     def refresh(self, home: str, name: str, check: Check, after: float) -> None:
         """Fetch a held file again, if that was last tried over `after` seconds ago.
 

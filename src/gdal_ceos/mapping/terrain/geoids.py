@@ -87,7 +87,7 @@ def _grid_of(gis: Gis, geoid: str, dem: str, downloads: Downloads | None) -> str
                 f"(PROJ_NETWORK_ENDPOINT) lacks the grid {name}. Copy {joined(_CDN, name)} into "
                 f"it or into {_own_folder(gis)}"
             )
-        return path
+        return downloads.in_place(home, name, check_tiff) if downloads else path
     raise OptionError(
         f"{dem}: its heights stand on {geoid}, whose grid is not on this machine. Download "
         f"{joined(home, name)} and give it as GEOID=<file>, or put it in {_own_folder(gis)}; or "
