@@ -189,7 +189,8 @@ bool holds_product(const std::string& path, const std::string& name = "") {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   const auto no_note = without_gzip_notes();
   if (!name.empty()) return archive_holds_product(path, name, probes);
-  const bool is_top_of_zip = starts(path, "/vsizip//") && ends(upper(path), ".ZIP");
+  const bool is_top_of_zip = starts(path, "/vsizip/") && !starts(path, "/vsizip/vsi") &&
+                             !starts(path, "/vsizip/{") && ends(upper(path), ".ZIP");
   return holds_product(path, is_archived(path) ? kArchiveDepth : 0, probes) ||
          (is_top_of_zip && archive_holds_product(path.substr(8), ".ZIP", probes)) ||
          holds_packed_product(path, probes);

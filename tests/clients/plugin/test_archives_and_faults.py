@@ -36,10 +36,11 @@ def test_a_folder_of_zips(make, tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("folder", SHIFT_JIS_FOLDERS)
-def test_a_shift_jis_folder_name(make, tmp_path, kind, folder):
+def test_a_shift_jis_folder_name(make, tmp_path, monkeypatch, kind, folder):
     sample = make(kind)
     archive = zipped(sample, tmp_path / "a.zip", folder)
-    for name in (archive, f"/vsizip/{archive}"):
+    monkeypatch.chdir(tmp_path.parent)
+    for name in (archive, f"/vsizip/{archive}", f"/vsizip/{tmp_path.name}/a.zip"):
         assert np.array_equal(pixels(name), pixels(sample.entry))
     entry = next(name for name in gdal.Open(str(archive)).GetFileList() if folder in name)
     run("gdal_translate", f"CEOS_PRODUCT:{entry}", tmp_path / "afresh.tif")
