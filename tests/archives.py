@@ -2,6 +2,8 @@
 
 import shutil
 import zipfile
+import zlib
+from pathlib import Path
 
 SHIFT_JIS_FOLDERS = ("一覧表", "図表集/ソ/成果表")  # 表 and ソ end in the byte of a backslash.
 
@@ -23,3 +25,13 @@ def gzipped(sample, folder):
     """Write a .tar.gz, named after the product as a publisher's is."""
     name = shutil.make_archive(folder / "ALOS2-order", "gztar", sample.entry.parent)
     return folder / name
+
+
+def with_wrong_checksum(sample, folder, form):
+    """Write a zip or a gztar that inflates, but not to the bytes that its CRC-32 is of."""
+    path = Path(shutil.make_archive(folder / "ALOS2-order", form, sample.entry.parent))
+    data = path.read_bytes()
+    image = next(sample.entry.parent.glob("IMG-HH*")).read_bytes()
+    checksum = zlib.crc32(image).to_bytes(4, "little") if form == "zip" else data[-8:-4]
+    path.write_bytes(data.replace(checksum, checksum[:3] + bytes([checksum[3] ^ 1])))
+    return path

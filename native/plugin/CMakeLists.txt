@@ -34,8 +34,8 @@ add_custom_command(OUTPUT ${tables}
     ${package}/model/vocabulary.py ${package}/model/layer_table.py ${package}/model/retries.py)
 
 add_library(gdal_CEOS_PRODUCT MODULE
-  band.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp gdal_host.cpp
-  identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp
+  band.cpp checksums.cpp dataset.cpp driver.cpp file_service.cpp helper_pool.cpp helper_process.cpp
+  gdal_host.cpp identify.cpp inquiry.cpp interpreter.cpp json.cpp own_metadata.cpp product_band.cpp
   raster_pool.cpp virtual_file.cpp ${tables})
 set_target_properties(gdal_CEOS_PRODUCT PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(gdal_CEOS_PRODUCT SYSTEM PRIVATE ${GDAL_INCLUDE_DIR})

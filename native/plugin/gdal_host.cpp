@@ -3,6 +3,7 @@
 #include <cstring>
 #include <limits>
 
+#include "checksums.h"
 #include "spooled_file.h"
 #include "virtual_file.h"
 
@@ -96,6 +97,10 @@ class DriverSource final : public DecodedSource {
 std::shared_ptr<const File> GdalHost::file(const std::string& path) {
   if (!STARTS_WITH(path.c_str(), "/vsi")) return std::make_shared<LocalFile>(path);
   if (const auto known = spooled_.find(path); known != spooled_.end()) return known->second;
+  if (const std::string gzip = local_gzip_of(path); !gzip.empty() && !sound_gzips_.count(gzip)) {
+    check_gzip(gzip);
+    sound_gzips_.insert(gzip);
+  }
   const Access access = access_to(path);
   auto opened = std::make_shared<VirtualFile>(path, access == Access::Direct);
   if (access == Access::Direct) return opened;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "host.h"
 #include "raster_pool.h"
@@ -16,6 +17,7 @@ class GdalHost final : public Host {
  private:
   // Headers and pixels share a spool, so that neither fetches what the other has.
   std::map<std::string, std::shared_ptr<const File>> spooled_;
+  std::set<std::string> sound_gzips_;
   const std::shared_ptr<RasterPool> rasters_ = std::make_shared<RasterPool>();
 };
 

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <utility>
 
+#include "checksums.h"
 #include "cpl_conv.h"
 #include "cpl_multiproc.h"
 #include "cpl_string.h"
@@ -176,6 +177,13 @@ Access access_to(const std::string& path) {
   return on_disk || STARTS_WITH(path.c_str(), "/vsimem/") ? Access::Direct : Access::Ranges;
 }
 
+std::string local_gzip_of(const std::string& path) {
+  const std::string archive = outermost(path);
+  const CPLString lower = CPLString(archive).tolower();
+  const bool is_gzip = lower.endsWith(".tar.gz") || lower.endsWith(".tgz");
+  return archive != path && is_gzip && !STARTS_WITH(archive.c_str(), "/vsi") ? archive : "";
+}
+
 void list_as_shift_jis(const std::string& path) {
   if (!STARTS_WITH(path.c_str(), kShiftJisZip)) return;
   const CPLConfigOptionSetter encoding("CPL_ZIP_ENCODING", "CP932", false);
@@ -248,7 +256,18 @@ int64_t VirtualFile::read_at(int64_t offset, int64_t count, std::byte* into) con
     if (!handle.file || handle.forks != fork_count()) open(handle);
     VSILFILE* file = handle.file.get();
     if (VSIFSeekL(file, static_cast<vsi_l_offset>(offset), SEEK_SET) != 0) return 0;
-    return static_cast<int64_t>(VSIFReadL(into, 1, static_cast<size_t>(count), file));
+    size_t got = 0;
+    const auto fetch = [&] { got = VSIFReadL(into, 1, static_cast<size_t>(count), file); };
+    if (direct_ || offset + count < size_ || !STARTS_WITH(path_.c_str(), "/vsizip/")) {
+      fetch();
+    } else {
+      checking_crc(path_, [&] {
+        fetch();
+        // Damage may lengthen a member, and its checksum is tested only at its true end.
+        for (char rest[4096]; VSIFReadL(rest, 1, sizeof rest, file) > 0;) continue;
+      });
+    }
+    return static_cast<int64_t>(got);
   };
   if (direct_ || !is_remote(path_)) return read();
   int64_t got = 0;

@@ -31,6 +31,9 @@ inline CPLConfigOptionSetter without_gzip_notes() {
 // child that went on with one would take answers meant for its parent. Call it before using GDAL.
 void drop_inherited_connections();
 
+// Returns the .tar.gz on a local disk that holds `path`, or "" if there is none.
+std::string local_gzip_of(const std::string& path);
+
 // Starts the path of a zip whose names are in Shift-JIS, as in model/paths.py.
 constexpr const char* kShiftJisZip = "/vsizip/{/vsisubfile/0,";
 

@@ -8,7 +8,8 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import rasterio
-from archives import SHIFT_JIS_FOLDERS, gzipped, zipped
+from archives import SHIFT_JIS_FOLDERS, gzipped, with_wrong_checksum, zipped
+from batches import convert
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import cli, open_quietly, range_server, vrt_in_memory
@@ -56,6 +57,34 @@ def test_a_damaged_zip_fails_alone(make, tmp_path):
     done = cli("convert", whole.parent, f"{tmp_path}/out/", check=False)
     assert done.returncode and "b.zip: a damaged" in done.stdout + done.stderr
     assert len(list(tmp_path.glob("out/*.tif"))) == 1
+
+
+@pytest.mark.parametrize("form", ["zip", "gztar"])
+def test_a_wrong_checksum_is_an_error(make, tmp_path, form):
+    archive = with_wrong_checksum(make("alos2-l11", lines=300, pixels=300), tmp_path, form)
+    with pytest.raises(gdal_ceos.FormatError, match=r"ALOS2-order.*CRC"):
+        open_quietly(archive).read()
+
+
+def test_bytes_after_the_end_of_a_tar_gz_do_no_harm(make, tmp_path):
+    with (archive := gzipped(sample := make("alos2-l15"), tmp_path)).open("ab") as file:
+        file.write(b"appended by a download tool")
+    assert pixels(archive) == pixels(sample.entry)
+
+
+def test_a_folder_that_gains_a_zip_keeps_its_first_output(make, tmp_path):
+    zipped(make("alos2-l15"), tmp_path / "in" / "a.zip")
+    (first,) = convert(tmp_path / "in", f"{tmp_path}/out/").names
+    zipped(make("alos2-l15", year=2021), tmp_path / "in" / "b.zip", SHIFT_JIS_FOLDERS[0])
+    again = convert(tmp_path / "in", f"{tmp_path}/out/")
+    assert (again.statuses, again.names[0]) == (["skipped", "converted"], first)
+
+
+def test_the_title_of_a_product_in_a_shift_jis_zip(make, tmp_path):
+    for number, folder in enumerate(("scene", SHIFT_JIS_FOLDERS[0])):
+        zipped(make("alos2-l15"), tmp_path / "in" / f"{number}.zip", folder)
+    titles = gdal_ceos.open(tmp_path / "in").subdatasets.values()
+    assert [title.partition("/VOL")[0] for title in titles] == ["0.zip/scene", "1.zip/一覧表"]
 
 
 def test_zips_beside_one_product_change_nothing(make, tmp_path):

@@ -5,7 +5,7 @@ import itertools
 import bucket
 import numpy as np
 import pytest
-from archives import SHIFT_JIS_FOLDERS, gzipped, zipped
+from archives import SHIFT_JIS_FOLDERS, gzipped, with_wrong_checksum, zipped
 from network import cutting, encrypting, proxy, write_certificate
 from osgeo import gdal
 from support import range_server, run
@@ -45,6 +45,13 @@ def test_a_shift_jis_folder_name(make, tmp_path, monkeypatch, kind, folder):
     entry = next(name for name in gdal.Open(str(archive)).GetFileList() if folder in name)
     run("gdal_translate", f"CEOS_PRODUCT:{entry}", tmp_path / "afresh.tif")
     assert np.array_equal(pixels(tmp_path / "afresh.tif"), pixels(sample.entry))
+
+
+@pytest.mark.parametrize("form", ["zip", "gztar"])
+def test_a_wrong_checksum_is_an_error(make, tmp_path, form):
+    archive = with_wrong_checksum(make("alos2-l11", lines=300, pixels=300), tmp_path, form)
+    done = run("gdal_translate", "-oo", "LAYER=SIGMA0", archive, tmp_path / "a.tif", check=False)
+    assert done.returncode and "fails its CRC-32" in done.stderr, done.stderr
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import io
 import posixpath
 import struct
@@ -10,7 +11,7 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from ...errors import FormatError
@@ -26,6 +27,7 @@ _DAMAGE = (
     ValueError,
     IndexError,
 )
+_MOST_PADDING = 16 << 20  # bytes
 
 
 class Archive:
@@ -46,6 +48,8 @@ class Archive:
                 self._tar = tarfile.open(fileobj=stream)  # noqa: SIM115
                 self._plain_tar = self._tar.fileobj is stream
                 self._members = {_tidy(m.name): m for m in self._tar.getmembers() if m.isreg()}
+                if isinstance(self._tar.fileobj, gzip.GzipFile):
+                    _check_to_end(self._tar.fileobj)
         self._folders: dict[str, set[str]] = {}
         for path in self._members:
             while path:
@@ -99,6 +103,18 @@ class Archive:
                     self._streams[path] = self._tar.extractfile(member) or io.BytesIO()
             self._streams[path].seek(offset)
             return self._streams[path].read(count)
+
+
+def _check_to_end(stream: gzip.GzipFile) -> None:
+    """Read the padding after a tar's last member, since gzip tests its checksum only then."""
+    try:
+        with suppress(EOFError):  # Every member is whole, though the checksum is lost.
+            for _ in range(_MOST_PADDING >> 16):
+                if not stream.read(1 << 16):
+                    break
+    except gzip.BadGzipFile as error:
+        if "CRC" in str(error):  # Any other complaint is of bytes after the end.
+            raise tarfile.TarError(error) from None
 
 
 def _tidy(name: str) -> str:
