@@ -167,3 +167,20 @@ def test_a_map_that_did_not_record_its_tiles_goes_by_their_times(
     later = one(tmp_path / "out", "*.tif").stat().st_mtime + 5
     os.utime(one(mirror, "*/*.tif"), (later, later))
     assert "heights of DEM=AUTO have changed" in convert(entry, tmp_path / "out", *AUTO).messages
+
+
+@pytest.mark.parametrize("form", ["folder", "zip", "tar", "gztar"])
+@pytest.mark.parametrize("is_secondary", [False, True])
+def test_other_samples_under_the_same_headers_are_stale(make, tmp_path, form, is_secondary):
+    """So it is when a download that left zeros at a file's end is made again."""
+    folder, other = (make("alos2-l15", year=year).entry.parent for year in (2021, 2020))
+
+    def run():
+        source = folder if form == "folder" else shutil.make_archive(tmp_path / "a", form, folder)
+        given = (other, f"--secondary={source}") if is_secondary else (source,)
+        return convert(*given, f"{tmp_path}/out/", "--layer=sigma0").statuses
+
+    assert (run(), run()) == (["converted"], ["skipped"])
+    image = one(folder, "IMG-HH*")
+    patch(image, image.stat().st_size - 20, b"\1" * 20)
+    assert run() == ["failed"]

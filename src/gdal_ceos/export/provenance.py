@@ -11,10 +11,10 @@ from pathlib import Path
 from weakref import WeakKeyDictionary
 from xml.etree import ElementTree
 
-from ..errors import FormatError
+from ..errors import CeosError, FormatError
 from ..formats.records.fields import printable
 from ..geometry.wkt import name_in
-from ..model.paths import for_system, name_of, unsigned
+from ..model.paths import as_gdal_path, for_system, name_of, remote_file, unsigned
 from ..model.pipeline import MapPlanes, unfiltered
 from ..model.tiff import read_tags
 from ..model.vocabulary import AUTO
@@ -26,10 +26,12 @@ from .layer_sets import pipeline_behind
 SOURCE, DIGEST = "GDAL_CEOS_SOURCE", "GDAL_CEOS_SOURCE_DIGEST"
 INPUTS = "GDAL_CEOS_INPUTS_DIGEST"  # of all the tiles of the DEM, and of the whole grid
 HEIGHTS = "GDAL_CEOS_HEIGHTS_DIGEST"  # of the tiles that DEM=AUTO chose
+SAMPLES = "GDAL_CEOS_SAMPLES_DIGEST"  # of what the local files hold, for both dates of a pair
 CORRECTIONS = "GDAL_CEOS_CORRECTIONS"  # the names of the rows of corrections.py that apply
-ITEM_DIGEST = "gdal_ceos:digest"  # of all of these, in a STAC Item and in each of its assets
+ITEM_DIGEST = "gdal_ceos:digest"  # of these but SAMPLES, in a STAC Item and in each of its assets
 _GDAL_METADATA = 42112
 _LARGEST_READ = 256 << 20
+_PROBES, _PROBE_BYTES = 16, 4096  # To read a whole image would take longer than to map it.
 # Layers that are opened together share a file system, so each tile is read once for them all.
 _CONTENTS: WeakKeyDictionary[FileSystem, dict[str | None, object]] = WeakKeyDictionary()
 
@@ -39,7 +41,32 @@ def source_text(name: str) -> str:
 
 
 def provenance(dataset: Dataset) -> dict[str, str]:
-    """The digest tells apart products, and DEMs, that have had the same name."""
+    """Return the metadata items that an output records."""
+    paths = dict.fromkeys((*dataset.description.files, *dataset.description.inputs))
+    probes = [_probe(dataset.filesystem, path) for path in paths if path != dataset.options.like]
+    return _identity(dataset) | {SAMPLES: _digest(probes)}
+
+
+def _probe(filesystem: FileSystem, path: str) -> int | None:
+    """Return the checksum that a local archive has of a file, or else one of a few of its parts."""
+    if remote_file(as_gdal_path(path)):
+        return None
+    with suppress(CeosError, OSError):
+        if (checksum := filesystem.archived_checksum(path)) is not None:
+            return checksum
+        if place := filesystem.on_disk(path):
+            name, start, _ = place
+            size, checksum = filesystem.size(path) or 0, 0
+            with open(for_system(name), "rb", buffering=0) as file:
+                for number in range(1, _PROBES + 1):
+                    file.seek(start + max(size * number // _PROBES - _PROBE_BYTES, 0))
+                    checksum = zlib.crc32(file.read(min(size, _PROBE_BYTES)), checksum)
+            return checksum
+    return None
+
+
+def _identity(dataset: Dataset) -> dict[str, str]:
+    """Return the items that tell apart products, and DEMs, that have had the same name."""
     description = dataset.description
     # Earlier outputs were made without StriX's thumbnails, and must keep their digests.
     counted = (path for path in description.files if not path.lower().endswith((".png", ".jpeg")))
@@ -107,4 +134,4 @@ def recorded_in(path: Path) -> Mapping[str, str]:
 
 
 def digest_of(datasets: Iterable[Dataset]) -> str:
-    return _digest(list(map(provenance, datasets)))
+    return _digest(list(map(_identity, datasets)))

@@ -18,6 +18,7 @@ from .provenance import (
     DIGEST,
     HEIGHTS,
     INPUTS,
+    SAMPLES,
     SOURCE,
     automatic_tiles,
     provenance,
@@ -60,7 +61,7 @@ def _missed_correction(dataset: Dataset, recorded: Mapping[str, str]) -> str | N
 
 def _changed_input(dataset: Dataset, output: Path, recorded: Mapping[str, str]) -> str | None:
     now = provenance(dataset)
-    differs = any(recorded.get(key, now[key]) != now[key] for key in (DIGEST, INPUTS))
+    differs = any(recorded.get(key, now[key]) != now[key] for key in (DIGEST, INPUTS, SAMPLES))
     if differs or (INPUTS not in recorded and _has_newer_inputs(dataset, output)):
         return "its source, DEM or grid has changed since"
     if HEIGHTS not in now:

@@ -243,6 +243,10 @@ class FileSystem:
             return (outer[0], outer[1] + span[0], span[1]) if outer else None
         return (path, 0, -1) if backend is self._local else None
 
+    def archived_checksum(self, path: str) -> int | None:
+        backend, inner = self._route(path)
+        return backend.checksum(inner) if isinstance(backend, Archive) else None
+
     def _route(self, path: str) -> tuple[_Backend, str]:
         if inside := re.match(r"/vsi(zip|tar)/(.*)", path, re.DOTALL):
             return self._archive_of(inside[1], inside[2])

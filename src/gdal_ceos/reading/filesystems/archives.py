@@ -74,6 +74,14 @@ class Archive:
     def names(self, folder: str) -> list[str] | None:
         return list(self._folders.get(folder, ())) or None
 
+    def checksum(self, path: str) -> int | None:
+        """Return a CRC-32 that the archive holds, of this member or of them all."""
+        if isinstance(member := self._members.get(path), zipfile.ZipInfo):
+            return member.CRC
+        if member is None or self._plain_tar:
+            return None
+        return int.from_bytes(self.file.read(self.file.size - 8, 4), "little")  # RFC 1952
+
     def stored_span(self, path: str) -> tuple[int, int] | None:
         """Where an uncompressed member lies in the archive, and its length."""
         if path not in self._spans:
