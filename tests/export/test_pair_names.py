@@ -90,3 +90,15 @@ def test_a_pair_leaves_the_map_of_one_date_alone(pair, dates, tmp_path):
     properties = json.loads((tmp_path / "out" / "a_20210620_sigma0.json").read_text())["properties"]
     assert properties["gdal_ceos:secondary_time"].startswith("2021-06-20")
     assert properties["gdal_ceos:temporal_baseline"] == 365
+
+
+def test_the_map_of_one_date_leaves_a_pair_alone(pair, dates, tmp_path):
+    def single(*flags):
+        done = convert(dates["a"], f"{tmp_path}/out/", "--layer=sigma0", *flags)
+        return *done.statuses, *done.names
+
+    pair("b")
+    assert single("--overwrite") == ("converted", "a_single_sigma0.tif")
+    assert pair("b") == ["skipped a_sigma0.tif"]
+    (tmp_path / "out" / "a_sigma0.tif").unlink()
+    assert single() == ("skipped", "a_single_sigma0.tif")

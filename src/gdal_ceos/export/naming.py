@@ -78,7 +78,7 @@ class Namer:
         """
         stem = _product_name(path)
         if layers[0].secondary is None:
-            return self._named(stem, layers)
+            return self._of_one_date(stem, layers)
         pair = _Pair(path, layers[0])
         stems = (stem, *self._marked(stem))
         own = [each for each in stems if any(self._is_own(o, pair) for o in self._under(each))]
@@ -98,6 +98,12 @@ class Namer:
         )
         self._planned |= dict.fromkeys((*outputs, *[names.shared_item] * share_item), pair.key)
         return names._replace(outputs=outputs)
+
+    def _of_one_date(self, stem: str, layers: Sequence[Options]) -> Names:
+        """Give the plain names, unless a pair of this primary has taken one of them."""
+        plain, apart = self._named(stem, layers), self._named(f"{stem}_single", layers)
+        is_taken = any(owner and owner.primary == stem for owner in map(self._owner, plain.outputs))
+        return apart if is_taken or stem in map(_product_behind, apart.outputs) else plain
 
     def _named(self, stem: str, layers: Sequence[Options]) -> Names:
         outputs = (self._folder / f"{'_'.join([stem, *_tags(each)])}.tif" for each in layers)
@@ -147,6 +153,13 @@ class Namer:
 def _is_gone(path: str) -> bool:
     """Ask only the local disk, since an output's record must not send us to a server."""
     return not path.startswith("/vsi") and not paths.is_url(path) and not os.path.exists(path)
+
+
+def _product_behind(output: Path) -> str | None:
+    """Return the name of the product that an output records, if it exists."""
+    with suppress(CeosError, KeyError):
+        return _product_name(parse(recorded_in(output)[SOURCE])[0])
+    return None
 
 
 def _product_name(path: str) -> str:
