@@ -78,8 +78,13 @@ def _products(source: str, options: Mapping[str, Any]) -> list[tuple[str, vocabu
     path, chosen = vocabulary.parse(source, options.items())
     path, chosen = paths.absolute(path, os.getcwd()), chosen.anchored(os.getcwd())
     with suppress(CeosError):  # its job will report it
-        found = find(FileSystem(), path)[1]
-        if len(found) > 1 and not (chosen.is_map and all(each.mission.has_tiles for each in found)):
+        folder, found = find(FileSystem(), path)
+        are_tiles = all(each.mission.has_tiles for each in found)
+        # The only zip in a folder gets the name that it will have once others lie beside it.
+        is_packed = not paths.is_in_archive(folder.path) and paths.is_in_archive(
+            found[0].entry.path
+        )
+        if (len(found) > 1 and not (chosen.is_map and are_tiles)) or (is_packed and not are_tiles):
             return [(each.entry.path, chosen) for each in found]
     return [(path, chosen)]
 
