@@ -116,7 +116,9 @@ def _several(found: list[Found], folder: Folder, asker: Asker) -> Scene:
         requests = [Request(each.folder, each.entry, chosen, warn, True) for each in found]
         if joined := found[0].mission.joined(requests, asker):
             return joined
-    titles = (each.entry.path.partition(folder.path + "/")[2] for each in found)
+    # A brace ends the name of an archive in some of GDAL's paths.
+    inside = (each.entry.path.partition(folder.path + "/")[2] for each in found)
+    titles = (name.replace("}/", "/", 1) for name in inside)
     parts = (
         Part(each.entry.path, chosen, title or each.entry.name)
         for each, title in zip(found, titles, strict=True)
