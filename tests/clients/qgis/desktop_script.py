@@ -339,6 +339,7 @@ def save_and_move(add_product):
     shutil.copytree(Path(products["relief"]).parent, first / "data")
     shutil.copy(products["Shift-JIS"], first / "a.zip")
     add_product(first / "a.zip")
+    add_product(first / "a.zip", polarization="HV")
     add_product(first / "data", polarization="HH")
     if job["makes maps"]:
         add_product(first / "data", dem=first / "data" / "dem.tif", resolution=20)

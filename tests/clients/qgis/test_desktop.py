@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from archives import SHIFT_JIS_FOLDERS, zipped
+from archives import SHIFT_JIS_FOLDERS, gzipped, zipped
 from PIL import Image
 from support import cli, full_plugin, metres_between, qgis_python, run, sibling
 
@@ -24,6 +24,7 @@ downloadMissingFonts=false
 [plugins]
 automatically-check-for-updates=false
 """
+AWKWARD_NAMES = ("zip", "tar.gz", "folder of zips", "bar")
 ADDED = {
     "slc": ("slc", {}),
     "spot": ("spot", {}),
@@ -44,6 +45,7 @@ ADDED = {
     "y4r": ("quad", {"polarimetry": "y4r", "looks": "4x4"}),
     "level": ("slc", {"dem": "none", "resolution": 20}),
     "no dem": ("slc", {"resolution": 20}),
+    **{key: (key, {"polarization": "hh"}) for key in AWKWARD_NAMES},
     "wrong": ("slc", {"layer": "nonsense"}),
 }
 
@@ -79,6 +81,8 @@ def products(make_once, tmp_path_factory):
         image.unlink()
     for name, kind in (("a", "alos2-l15"), ("b", "strix-slc")):
         make_once(kind, into=folder / "several" / name)
+    for name in ("l15", "slc"):
+        zipped(samples[name], folder / "zips" / f"{name}.zip")
     (folder / "junk.txt").write_text("no product")
     made = {key: sample.entry for key, sample in samples.items()} | {
         "slc": folder / "slc",
@@ -89,6 +93,9 @@ def products(make_once, tmp_path_factory):
         "pair dem": folder / "pair" / "dem.tif",
         "dem": sibling(samples["relief"], "dem.tif"),
         "Shift-JIS": zipped(samples["l15"], folder / "windows.zip", SHIFT_JIS_FOLDERS[0]),
+        "tar.gz": gzipped(samples["l15"], folder),
+        "folder of zips": folder / "zips",
+        "bar": shutil.copytree(samples["l15"].entry.parent, folder / "a|option:b=c"),
         "zip": shutil.make_archive(folder / "製品", "zip", samples["l15"].entry.parent),
     }
     return {key: str(path) for key, path in made.items()}
@@ -170,12 +177,14 @@ def check_ways_in(seen, products):
             layer
         )
         assert seen[f"{way} messages"] == []
+    for key in AWKWARD_NAMES:
+        assert seen[key] and all(map(is_well_stretched, seen[key])), seen.get(f"{key} error")
     assert seen["browser"] == ["VOL-ALOS2328460700-200620-FBDR1.1__A"]
     assert [layer["name"] for layer in seen["drop dem"]] == ["dem"], "it stays with QGIS"
     assert len({layer["group"] for layer in seen["several"]}) == 2
     assert len(seen["reopened"]) == 3 and all(map(is_well_stretched, seen["reopened"]))
     assert np.array_equal(picture(seen["reopened"][-1]), picture(seen["slc"][0]))
-    assert len(seen["moved"]) == 2 + seen["makes maps"], seen.get("moved error")
+    assert len(seen["moved"]) == 3 + seen["makes maps"], seen.get("moved error")
     assert all(map(is_well_stretched, seen["moved"]))
     assert seen["old project"] == [True, False]
     assert seen["unloads"]

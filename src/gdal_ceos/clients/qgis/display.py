@@ -23,6 +23,8 @@ from .rasters import category_names, palette_of
 from .routes import Route
 
 _SAMPLE_SIDE = 256
+# QGIS puts /vsizip/ or its like before a source that ends as an archive does, and parts one at |.
+_CHANGED_BY_QGIS = r"(?i)\.(zip|tar|tgz|gz)$|\|"
 SOURCE_KEY = "GDAL_CEOS_LAYER"  # in what is written for QGIS: the dataset name, as in a URL
 
 
@@ -64,8 +66,9 @@ def display_of(route: Route, name: str, is_sampled: bool = True) -> Display:
     options = parse(name)[1]
     # QGIS opens a layer in its main thread. The driver would then survey the DEM and coregister
     # the dates once more, whereas a VRT opens its source only when it is drawn.
-    opens_slowly = route.has_driver and (options.is_map or options.secondary)
-    if dataset.GetDriver().ShortName == "VRT" or len(shown) == 2 or opens_slowly:
+    opens_slowly = options.is_map or options.secondary
+    needs_wrapper = route.has_driver and (opens_slowly or re.search(_CHANGED_BY_QGIS, name))
+    if dataset.GetDriver().ShortName == "VRT" or len(shown) == 2 or needs_wrapper:
         name = route.saved(_wrapper(route, dataset, shown, name))
     elif not route.has_driver:
         name = dataset.GetDescription()
