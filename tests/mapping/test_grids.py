@@ -8,7 +8,7 @@ import pytest
 import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import bytes_read, cell_means, cli, open_quietly, range_server, stack
+from support import bytes_read, cell_means, cli, cli_process, open_quietly, range_server, stack
 from terrain import HILLS, cell_places, scene_on
 
 import gdal_ceos
@@ -229,3 +229,11 @@ def test_the_incidence_angle_on_a_map(steep):
     mapped = gdal_ceos.open(steep[0], layer="incidence", resolution=20, dem="none").read()
     assert np.nanmin(mapped) == pytest.approx(flat.min(), abs=0.02)
     assert np.nanmax(mapped) == pytest.approx(flat.max(), abs=0.02)
+
+
+@pytest.mark.linux
+def test_a_proj_without_its_database_is_not_blamed_on_the_crs(make, tmp_path):
+    (tmp_path / "proj.db").write_text("of another PROJ")
+    line = "convert", make("alos2-l11").entry, tmp_path / "a.tif", "--layer=sigma0", "--dem=none"
+    done = cli_process(*line, check=False, PROJ_DATA=str(tmp_path), PROJ_LIB=str(tmp_path))
+    assert done.returncode and "PROJ cannot look up its map's CRS, EPSG:32654" in done.stderr

@@ -113,6 +113,11 @@ class Layout:
         try:
             found = gis.wkt(asked if asked and asked != "AUTO" else f"EPSG:{code}")
         except FormatError as error:
+            if asked in (None, "AUTO"):
+                raise OptionError(
+                    f"{self._entry}: PROJ cannot look up its map's CRS, EPSG:{code}; PROJ_DATA or "
+                    f"PROJ_LIB may name the data of another PROJ ({error})"
+                ) from None
             raise OptionError(f"{self._entry}: CRS={asked}: not a CRS ({error})") from None
         if not is_horizontal(found):
             raise OptionError(
