@@ -81,9 +81,8 @@ def _products(source: str, options: Mapping[str, Any]) -> list[tuple[str, vocabu
         folder, found = find(FileSystem(), path)
         are_tiles = all(each.mission.has_tiles for each in found)
         # The only zip in a folder gets the name that it will have once others lie beside it.
-        is_packed = not paths.is_in_archive(folder.path) and paths.is_in_archive(
-            found[0].entry.path
-        )
+        is_plain_folder = not paths.is_in_archive(folder.path)
+        is_packed = is_plain_folder and paths.is_in_archive(found[0].entry.path)
         if (len(found) > 1 and not (chosen.is_map and are_tiles)) or (is_packed and not are_tiles):
             return [(each.entry.path, chosen) for each in found]
     return [(path, chosen)]
